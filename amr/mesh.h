@@ -1,0 +1,43 @@
+/* This rank's share of the leaves, and their conserved values. */
+#ifndef COP_AMR_MESH_H
+#define COP_AMR_MESH_H
+
+#include "amr/grid.h"
+#include "base/error.h"
+
+#include <mpi.h>
+#include <stdint.h>
+
+typedef struct {
+    cop_key key;
+    double *state; /* dense [variable][z][y][x], without ghosts */
+} cop_patch;
+
+/* Leaves follow the space-filling curve, rank after rank. Neither that order nor the set of
+ * leaves depends on the number of ranks. A rank may have none. */
+typedef struct {
+    MPI_Comm comm;
+    int rank, ranks;
+    cop_grid grid;
+    int nvar;
+    cop_patch *patch;
+    int count;
+    int64_t first, total; /* the global number of patch[0], and the leaves on all ranks */
+    int deepest;          /* the finest level on any rank */
+    struct cop_forest *forest;
+    struct cop_pool *pool;
+} cop_mesh;
+
+/* Collective. The leaves of level 0, with uninitialised states. */
+cop_mesh *cop_mesh_create(MPI_Comm comm, const cop_grid *grid, int nvar);
+
+/* Collective. The mesh with these leaves on this rank, in order, with uninitialised states. The
+ * keys need not be trusted: unless all ranks' together tile the domain along the curve, in 2:1
+ * balance, every rank gets NULL and the same error. They may be deeper than grid->max_level. */
+cop_mesh *cop_mesh_from_leaves(MPI_Comm comm, const cop_grid *grid, int nvar, const cop_key *keys,
+                               int count, cop_error *error);
+
+/* Accepts NULL. */
+void cop_mesh_destroy(cop_mesh *mesh);
+
+#endif

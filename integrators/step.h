@@ -1,0 +1,87 @@
+/* One block of cells with ghosts in, its next state and boundary fluxes out. A cell's result has
+ * the same bits whatever the shape of the block and wherever in it the cell lies. */
+#ifndef COP_INTEGRATORS_STEP_H
+#define COP_INTEGRATORS_STEP_H
+
+#include "base/field.h"
+#include "physics/system.h"
+
+#include <stdint.h>
+
+typedef enum { COP_SFPIF4, COP_SFPIF3, COP_RK3, COP_RK4 } cop_integrator;
+typedef enum { COP_NESTED, COP_EXPANDED } cop_taylor;
+typedef enum { COP_WENO_JS, COP_WENO_Z } cop_weno;
+typedef enum { COP_GLOBAL_SPLITTING, COP_LOCAL_SPLITTING } cop_splitting;
+
+typedef struct {
+    cop_integrator integrator; /* for Runge-Kutta, a step here is one forward Euler stage */
+    cop_taylor taylor;
+    cop_weno weno;
+    double weno_epsilon, weno_power;
+    cop_splitting splitting;
+    bool limiter;
+    bool skip_uniform;
+} cop_scheme;
+
+typedef struct {
+    const cop_equations *equations;
+    const cop_scheme *scheme;
+    int cells[3]; /* of the block; cells[2] is 1 in 2D */
+    double width[3], dt;
+    double alpha[3];    /* the largest wave speed along each axis in the whole domain */
+    double mean_weight; /* c of the flux F + c Q that cell means obey; 0 for point values */
+    cop_field state;    /* laid out by cop_block_layout, ghosts filled; the step may spoil it */
+    cop_tiles next;     /* receives the state after dt */
+    cop_tiles half;     /* receives an admissible state at dt/2; `tile` is NULL if unwanted */
+    /* Receive the numerical fluxes through the block's lower and upper faces, indexed like cells
+     * with 0 along the axis. `data` is NULL if unwanted. */
+    cop_field face_flux[3][2];
+    double *workspace; /* aligned; any contents, NaN included */
+} cop_step;
+
+/* How a step wants its input laid out. Padding between rows may hold anything, NaN included. */
+typedef struct {
+    size_t size;   /* doubles to allocate, aligned */
+    size_t origin; /* position of cell (0, 0, 0) in them */
+    ptrdiff_t row, plane, var;
+} cop_layout;
+
+/* The fastest signals among some cells. */
+typedef struct {
+    double speed[3]; /* the largest |u| + c along each axis */
+    double sum_rate; /* the largest sum of |u|/h over the axes, plus c * sqrt(sum of 1/h^2) */
+} cop_signals;
+
+/* The compiled code of one system in one dimension. Functions on `count` cells take variable v of
+ * cell i at [v * stride + i], need no alignment and touch nothing beyond those cells. */
+typedef struct {
+    const cop_system *system;
+    int dim;
+    int nvar; /* 0 if any number is served */
+    void (*to_conserved)(const cop_equations *, const double *primitive, double *conserved,
+                         ptrdiff_t stride, size_t count);
+    void (*to_primitive)(const cop_equations *, const double *conserved, double *primitive,
+                         ptrdiff_t stride, size_t count);
+    /* Whether all cells are finite and admissible. `verdicts`, unless NULL, gets each cell's. */
+    bool (*admissible)(const cop_equations *, const double *conserved, ptrdiff_t stride,
+                       size_t count, bool *verdicts);
+    /* Raises `signals` to cover the cells; returns whether all are finite and admissible. */
+    bool (*survey)(const cop_equations *, const double *conserved, ptrdiff_t stride, size_t count,
+                   const double width[3], cop_signals *signals);
+    /* Doubles of workspace that suffice for any block of at most `cells`. */
+    size_t (*workspace_size)(const cop_equations *, const cop_scheme *, const int cells[3]);
+    /* Takes the step. Returns how many of its cells' lower faces were limited. */
+    int64_t (*advance)(const cop_step *);
+} cop_kernels;
+
+/* The ghost layers that a step reads, edges and corners included. `means` says whether any block
+ * of the run has a mean_weight. */
+int cop_ghost_layers(const cop_scheme *scheme, bool means);
+
+/* The layout of a block of `cells` with `ghosts` layers. Its size never falls as `cells` grow. */
+cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts);
+
+/* The block that steps fastest per cell; callers join patches up to this size. */
+void cop_best_block(int dim, int cells[3]);
+
+#endif

@@ -1,0 +1,93 @@
+/* The checked and resolved input of a run. No `auto` is left in it. */
+#ifndef COP_INPUT_CONFIG_H
+#define COP_INPUT_CONFIG_H
+
+#include "amr/grid.h"
+#include "src/coppice.h"
+
+enum { COP_MAX_REGIONS = 64 };
+
+/* A box held at `level` or finer. */
+typedef struct {
+    int level;
+    cop_extent extent;
+} cop_region;
+
+typedef struct {
+    const cop_criterion *criterion; /* NULL for `none` */
+    double refine_above, coarsen_below;
+    bool watched[COP_MAX_VARS]; /* amr.variables */
+    int regrid_interval;        /* steps of level 0 between regrids */
+    int buffer;                 /* cells kept around a feature beyond those that it can travel */
+    cop_region region[COP_MAX_REGIONS];
+    int region_count;
+    bool subcycle;
+    bool q_term, flux_correction;
+} cop_amr_config;
+
+typedef struct {
+    double end, cfl;
+    double cfl_sum;    /* 0 for none */
+    double dt;         /* 0 unless fixed */
+    int64_t max_steps; /* negative for no limit */
+    int retries;       /* of a failed step, each with half the time step */
+} cop_time_config;
+
+typedef struct {
+    const char *name;
+    double snapshot_interval, checkpoint_interval; /* 0 for none */
+    int checkpoint_steps;                          /* 0 for none */
+    int checkpoint_keep;                           /* 0 for all */
+    int history_steps;                             /* 0 for no history */
+    bool snapshots, checkpoints, summary, pictures;
+    bool single_precision; /* of snapshots */
+    bool outlines;         /* of patches, in pictures */
+    int picture_width;     /* pixels across the domain's longer side */
+    bool overwrite;        /* a new run may replace another run's files */
+} cop_output_config;
+
+/* Switches for testing the program itself. */
+typedef struct {
+    bool poison;    /* scratch memory is set to NaN before each use */
+    int spoil_step; /* from this step on, a cell of the last leaf goes bad; negative for never */
+} cop_debug_config;
+
+typedef struct {
+    const cop_problem *problem;
+    cop_setup setup; /* prepared */
+    cop_equations equations;
+    const cop_kernels *kernels;
+    const cop_history_column *const *columns; /* ended by NULL */
+    cop_grid grid;
+    cop_amr_config amr;
+    cop_scheme scheme;
+    cop_time_config time;
+    cop_output_config output;
+    cop_debug_config debug;
+    const char *resolved;    /* INI text that gives this very configuration again */
+    bool refinement_changed; /* on resuming: an override changed a key of [amr] */
+    struct cop_config_storage *storage;
+} cop_config;
+
+/* Where the input comes from. */
+typedef struct {
+    const char *name; /* of the input file or checkpoint, for messages and output.name */
+    const char *text; /* its bytes in any accepted encoding, or a checkpoint's `resolved` */
+    size_t size;
+    const char *const *overrides; /* "section.key=value" */
+    int override_count;
+    bool resuming; /* refuses the overrides that a checkpoint cannot follow */
+} cop_input;
+
+/* Reads a whole input file. Returns its bytes, to be freed, or NULL with COP_BAD_INPUT. */
+char *cop_input_read(const char *path, size_t *size, cop_error *error);
+
+/* Parses and checks the input, without MPI. Returns NULL on bad input, with `*complaints` set to
+ * all its errors, one a line, to be freed. `extensions` may be NULL. */
+cop_config *cop_config_create(const cop_input *input, const cop_extensions *extensions,
+                              char **complaints);
+
+/* Accepts NULL. */
+void cop_config_destroy(cop_config *config);
+
+#endif

@@ -1,0 +1,59 @@
+/* The state of a run and its advance in time. All functions are collective, and fail on all ranks
+ * alike. What follows from a state depends on the configuration, the leaves, their values and the
+ * timeline alone. */
+#ifndef COP_SIM_SIMULATION_H
+#define COP_SIM_SIMULATION_H
+
+#include "amr/mesh.h"
+#include "src/input/config.h"
+
+/* The same on every rank; a checkpoint keeps all of it. */
+typedef struct {
+    double time;
+    double dt;          /* of the last step of level 0 */
+    double lowest_rate; /* the least speed over cell width so far: reveals a collapse of dt */
+    int64_t step;
+    int64_t cell_updates, ghost_exchanges, flux_corrections, limited_faces, regrids, retries;
+} cop_timeline;
+
+typedef enum {
+    COP_PHASE_ADVANCE,
+    COP_PHASE_GHOST_FILL,
+    COP_PHASE_FLUX_CORRECTION,
+    COP_PHASE_REGRID,
+    COP_PHASE_TIME_STEP, /* the reduction of wave speeds, with the wait for slower ranks */
+    COP_PHASE_COUNT
+} cop_phase;
+
+/* What this process has spent on this rank since it started or resumed. */
+typedef struct {
+    double seconds[COP_PHASE_COUNT];
+    int64_t messages, bytes; /* sent for ghost fill and flux correction */
+    int64_t cell_updates;
+} cop_costs;
+
+typedef struct {
+    const cop_config *config;
+    cop_mesh *mesh;
+    cop_timeline timeline;
+    cop_costs costs;
+    struct cop_stepper *stepper;
+} cop_simulation;
+
+/* Sets the initial data, refined from the problem itself. Returns NULL, with COP_BAD_INPUT and
+ * the place, if they are not admissible. */
+cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, cop_error *error);
+
+/* Goes on from a mesh with its values, which it takes over even if it fails and returns NULL. */
+cop_simulation *cop_simulation_resume(const cop_config *config, cop_mesh *mesh,
+                                      const cop_timeline *timeline, cop_error *error);
+
+/* Takes one step of level 0, then regrids if that is due. A step that would pass `until`, or end
+ * a sliver before it, ends exactly there. On failure the state is the last good one, and the
+ * message gives step, position and level. */
+bool cop_simulation_step(cop_simulation *simulation, double until, cop_error *error);
+
+/* Accepts NULL. */
+void cop_simulation_destroy(cop_simulation *simulation);
+
+#endif
