@@ -1,1 +1,4 @@
-io_sources = files()
+io_sources = files(
+  'file.c',
+  'h5.c',
+)
