@@ -25,6 +25,7 @@ typedef struct {
     const cop_equations *equations;
     int dim;
     cop_extent domain;
+    bool periodic[3];       /* whether the domain wraps around along each axis */
     double finest_width[3]; /* of a cell on level amr.max_level */
     const cop_formula *formulas;
     int formula_count;

@@ -1,0 +1,37 @@
+/* Points and distances in the domain. */
+#ifndef COP_PROBLEMS_GEOMETRY_H
+#define COP_PROBLEMS_GEOMETRY_H
+
+#include "problems/problem.h"
+
+#include <math.h>
+
+static inline double cop_domain_length(const cop_setup *setup, int axis)
+{
+    return setup->domain.upper[axis] - setup->domain.lower[axis];
+}
+
+static inline double cop_domain_middle(const cop_setup *setup, int axis)
+{
+    return 0.5 * (setup->domain.lower[axis] + setup->domain.upper[axis]);
+}
+
+/* A distance along `axis`, shortened to the nearest periodic image if the axis has any. */
+static inline double cop_nearest_image(const cop_setup *setup, int axis, double distance)
+{
+    return setup->periodic[axis] ? remainder(distance, cop_domain_length(setup, axis)) : distance;
+}
+
+/* The length of a vector, with the same bits for any order and signs of its components. */
+double cop_norm(const double vector[3]);
+
+/* Copies the list problem.<key> into `vector`, with z = 0 in 2D. A missing z is 0, and a spare
+ * one is ignored, so that one input serves both dimensions. */
+bool cop_read_vector(const cop_setup *setup, const char *key, const cop_reals *list,
+                     double vector[3], cop_error *error);
+
+/* The same for a position: `auto` (an empty list), or a missing z, is the domain's middle. */
+bool cop_read_point(const cop_setup *setup, const char *key, const cop_reals *list, double point[3],
+                    cop_error *error);
+
+#endif
