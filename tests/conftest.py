@@ -11,10 +11,6 @@ def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="also run the tests marked long")
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "long: validation that is too slow for every commit")
-
-
 def pytest_collection_modifyitems(config, items):
     """Leave out the long tests, unless --long or a -m expression asks for them."""
     if config.getoption("--long") or "long" in config.getoption("markexpr"):

@@ -175,7 +175,7 @@ class Coppice:
         return self.spawn(["-r", path, "-d", directory, *overrides], directory, **options)
 
     def spawn(self, arguments, directory, *, ranks=1, threads=1, env=None, prefix=(), program=None):
-        """Starts the program. One rank runs without mpirun; prefix is a command around each rank."""
+        """Starts the program. One rank needs no mpirun. prefix is a command around each rank."""
         launcher = ["mpirun", "-n", ranks] if ranks > 1 else []
         command = as_arguments([*launcher, *prefix, program or self.program, *arguments])
         # Open MPI runs that start together race to create a shared session directory.
