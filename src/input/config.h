@@ -41,6 +41,8 @@ typedef struct {
     int history_steps;                             /* 0 for no history */
     bool snapshots, checkpoints, summary, pictures;
     bool single_precision; /* of snapshots */
+    bool exact_fields;     /* snapshots also hold the exact solution, where there is one */
+    bool conserved_fields; /* and the conserved variables */
     bool outlines;         /* of patches, in pictures */
     int picture_width;     /* pixels across the domain's longer side */
     bool overwrite;        /* a new run may replace another run's files */
