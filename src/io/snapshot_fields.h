@@ -1,0 +1,36 @@
+/* The fields that a snapshot stores, and their values and places in a block. */
+#ifndef COP_IO_SNAPSHOT_FIELDS_H
+#define COP_IO_SNAPSHOT_FIELDS_H
+
+#include "src/input/config.h"
+
+enum { COP_MAX_FIELDS = 3 * COP_MAX_VARS + 1, COP_FIELD_NAME_SIZE = 80 };
+
+/* The primitive variables come first. The other groups start at these positions, or are absent
+ * (0). */
+typedef struct {
+    int count;
+    char name[COP_MAX_FIELDS][COP_FIELD_NAME_SIZE];
+    int internal_energy, exact, conserved;
+    int density, pressure; /* the primitives that give the internal energy */
+} cop_snapshot_fields;
+
+void cop_list_snapshot_fields(const cop_config *config, cop_snapshot_fields *fields);
+
+/* Fills `values`, a dense [field][z][y][x] array, for the block `key` with this conserved state.
+ * `scratch` has the size of a state. */
+void cop_evaluate_snapshot_fields(const cop_config *config, const cop_snapshot_fields *fields,
+                                  cop_key key, double time, const double *state, double *scratch,
+                                  double *values);
+
+/* The coordinate of the lower face of cell `face` of `level`. The domain's edges are exact. */
+static inline double cop_snapshot_face(const cop_grid *grid, int level, int axis, int face)
+{
+    if (axis < grid->dim && face == 0)
+        return grid->lower[axis];
+    if (axis < grid->dim && face == cop_level_cells(grid, level, axis))
+        return grid->upper[axis];
+    return cop_coordinate(grid, level, axis, face);
+}
+
+#endif

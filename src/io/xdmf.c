@@ -1,0 +1,168 @@
+/* Each rank prints its leaves twice: to measure them, then into its own stretch of the file. */
+#include "src/io/xdmf.h"
+
+#include "amr/agree.h"
+#include "base/memory.h"
+#include "src/io/file.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+typedef struct {
+    const cop_simulation *simulation;
+    int field_count;
+    char *field[COP_MAX_FIELDS], *data_name; /* escaped */
+    int64_t rows;
+    FILE *stream; /* NULL while measuring */
+    int64_t length;
+    int cause; /* the errno value of the first failed write */
+} document;
+
+__attribute__((format(printf, 2, 3))) static void print(document *out, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    int length = out->stream ? vfprintf(out->stream, format, arguments)
+                             : vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    if (length < 0 && !out->cause)
+        out->cause = errno;
+    out->length += length;
+}
+
+/* Returns `text` as XML character data, to be freed. */
+static char *escape(const char *text)
+{
+    COP_LIST(char) escaped = {0};
+    for (; *text; text++) {
+        char plain[2] = {*text};
+        const char *form = *text == '&'   ? "&amp;"
+                           : *text == '<' ? "&lt;"
+                           : *text == '>' ? "&gt;"
+                           : *text == '"' ? "&quot;"
+                                          : plain;
+        for (; *form; form++)
+            COP_APPEND(escaped, *form);
+    }
+    COP_APPEND(escaped, '\0');
+    return escaped.item;
+}
+
+/* Prints `size` once for each axis. */
+static void print_dimensions(document *out, int size)
+{
+    if (out->simulation->mesh->grid.dim == 3)
+        print(out, "Dimensions=\"%d %d %d\"", size, size, size);
+    else
+        print(out, "Dimensions=\"%d %d\"", size, size);
+}
+
+static void print_geometry(document *out, cop_key key)
+{
+    const cop_grid *grid = &out->simulation->mesh->grid;
+    cop_box cells = cop_key_cells(grid, key);
+    print(out, "<Topology TopologyType=\"%dDRectMesh\" ", grid->dim);
+    print_dimensions(out, grid->patch + 1);
+    print(out, "/>\n<Geometry GeometryType=\"%s\">\n", grid->dim == 3 ? "VXVYVZ" : "VXVY");
+    for (int a = 0; a < grid->dim; a++) {
+        print(out, "<DataItem Format=\"XML\" NumberType=\"Float\" Precision=\"8\" ");
+        print(out, "Dimensions=\"%d\">", grid->patch + 1);
+        for (int face = cells.lo[a]; face <= cells.hi[a]; face++)
+            print(out, " %.17g", cop_snapshot_face(grid, key.level, a, face));
+        print(out, "</DataItem>\n");
+    }
+    print(out, "</Geometry>\n");
+}
+
+static void print_field(document *out, const char *name, int64_t row)
+{
+    const cop_config *config = out->simulation->config;
+    int size = config->grid.patch, depth = config->grid.dim == 3 ? size : 1;
+    int precision = config->output.single_precision ? 4 : 8;
+    print(out, "<Attribute Name=\"%s\" Center=\"Cell\"><DataItem ItemType=\"HyperSlab\" ", name);
+    print_dimensions(out, size);
+    print(out,
+          ">\n<DataItem Format=\"XML\" NumberType=\"Int\" Dimensions=\"3 4\">"
+          "%" PRId64 " 0 0 0 1 1 1 1 1 %d %d %d</DataItem>\n",
+          row, depth, size, size);
+    print(out,
+          "<DataItem Format=\"HDF\" NumberType=\"Float\" Precision=\"%d\" "
+          "Dimensions=\"%" PRId64 " %d %d %d\">%s:/%s</DataItem>\n</DataItem></Attribute>\n",
+          precision, out->rows, depth, size, size, out->data_name, name);
+}
+
+static void print_share(document *out)
+{
+    const cop_mesh *mesh = out->simulation->mesh;
+    if (mesh->rank == 0)
+        print(out,
+              "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
+              "<Grid Name=\"leaves\" GridType=\"Collection\" CollectionType=\"Spatial\">\n"
+              "<Time Value=\"%.17g\"/>\n",
+              out->simulation->timeline.time);
+    for (int p = 0; p < mesh->count; p++) {
+        print(out, "<Grid Name=\"leaf %" PRId64 "\" GridType=\"Uniform\">\n", mesh->first + p);
+        print_geometry(out, mesh->patch[p].key);
+        for (int f = 0; f < out->field_count; f++)
+            print_field(out, out->field[f], mesh->first + p);
+        print(out, "</Grid>\n");
+    }
+    if (mesh->rank == mesh->ranks - 1)
+        print(out, "</Grid>\n</Domain>\n</Xdmf>\n");
+}
+
+/* Returns 0 or an errno value. */
+static int write_share(document *out, const char *temporary, const char *mode, int64_t offset)
+{
+    out->stream = fopen(temporary, mode);
+    if (!out->stream)
+        return errno;
+    if (fseeko(out->stream, offset, SEEK_SET) == 0)
+        print_share(out);
+    else
+        out->cause = errno;
+    if (fclose(out->stream) != 0 && !out->cause)
+        out->cause = errno;
+    return out->cause ? out->cause : cop_sync_path(temporary);
+}
+
+static bool write_document(document *out, const char *path, cop_error *error)
+{
+    const cop_mesh *mesh = out->simulation->mesh;
+    print_share(out);
+    int64_t length = out->length, end = 0;
+    MPI_Scan(&length, &end, 1, MPI_INT64_T, MPI_SUM, mesh->comm);
+
+    char *temporary = cop_temporary_path(path);
+    int cause = mesh->rank == 0 ? write_share(out, temporary, "w", 0) : 0;
+    if (cause)
+        cop_fail_to_write(error, path, cause);
+    if (cop_agree(mesh->comm, error) && mesh->rank > 0 && length > 0) {
+        cause = write_share(out, temporary, "r+", end - length);
+        if (cause)
+            cop_fail_to_write(error, path, cause);
+    }
+    free(temporary);
+    cop_agree(mesh->comm, error);
+    if (mesh->rank == 0)
+        cop_file_publish(path, error);
+    return cop_agree(mesh->comm, error);
+}
+
+bool cop_write_xdmf(const cop_simulation *simulation, const cop_snapshot_fields *fields,
+                    const char *data_name, int64_t rows, const char *path, cop_error *error)
+{
+    document out = {.simulation = simulation,
+                    .field_count = fields->count,
+                    .data_name = escape(data_name),
+                    .rows = rows};
+    for (int f = 0; f < fields->count; f++)
+        out.field[f] = escape(fields->name[f]);
+    bool written = write_document(&out, path, error);
+    for (int f = 0; f < fields->count; f++)
+        free(out.field[f]);
+    free(out.data_name);
+    return written;
+}
