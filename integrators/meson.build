@@ -1,1 +1,5 @@
-integrators = physics
+integrators = declare_dependency(
+  link_with: static_library('integrators',
+    'runge_kutta.c',
+    dependencies: physics),
+  dependencies: physics)

@@ -58,6 +58,8 @@ typedef struct {
     const cop_system *system;
     int dim;
     int nvar; /* 0 if any number is served */
+    /* Whether it serves these constants; NULL if it serves all. */
+    bool (*serves)(const cop_equations *);
     void (*to_conserved)(const cop_equations *, const double *primitive, double *conserved,
                          ptrdiff_t stride, size_t count);
     void (*to_primitive)(const cop_equations *, const double *conserved, double *primitive,
@@ -73,6 +75,14 @@ typedef struct {
     /* Takes the step. Returns how many of its cells' lower faces were limited. */
     int64_t (*advance)(const cop_step *);
 } cop_kernels;
+
+/* Whether these kernels can run these equations. */
+static inline bool cop_kernels_fit(const cop_kernels *kernels, const cop_equations *equations)
+{
+    return kernels->system == equations->system && kernels->dim == equations->dim &&
+           (kernels->nvar == 0 || kernels->nvar == equations->nvar) &&
+           (!kernels->serves || kernels->serves(equations));
+}
 
 /* The ghost layers that a step reads, edges and corners included. `means` says whether any block
  * of the run has a mean_weight. */

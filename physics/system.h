@@ -14,6 +14,15 @@ typedef struct {
     bool watched;                  /* refinement criteria look at it by default */
 } cop_variable;
 
+/* The velocity and momentum along an axis, under their usual names. */
+static inline cop_variable cop_velocity_variable(int axis)
+{
+    const cop_variable along[3] = {{"velocity_x", "momentum_x", "velx", .odd = {1, 0, 0}},
+                                   {"velocity_y", "momentum_y", "vely", .odd = {0, 1, 0}},
+                                   {"velocity_z", "momentum_z", "velz", .odd = {0, 0, 1}}};
+    return along[axis];
+}
+
 typedef struct cop_system cop_system;
 
 /* A system at one dimension, with its constants. */
