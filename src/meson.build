@@ -1,3 +1,4 @@
+subdir('systems')
 subdir('input')
 subdir('sim')
 subdir('io')
@@ -5,7 +6,7 @@ subdir('io')
 program_sources = files(
 )
 
-program_dependencies = [base, physics, integrators, amr, problems, hdf5, inih, muparser, png,
+program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5, inih, muparser, png,
                         xxhash, cjson]
 
 # Everything but main(): the program and the unit tests link against this.
