@@ -1,1 +1,16 @@
-input_sources = files()
+input_sources = files(
+  '../registry.c',
+  'binding.c',
+  'config.c',
+  'encoding.c',
+  'entries.c',
+  'grid_rules.c',
+  'keys.c',
+  'memory_estimate.c',
+  'problem_rules.c',
+  'reference.c',
+  'refinement_rules.c',
+  'syntax.c',
+  'text.c',
+  'values.c',
+)

@@ -1,0 +1,200 @@
+#include "src/input/binding.h"
+
+#include "src/input/values.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static bool has_default(const cop_parameter *parameter)
+{
+    return parameter->fallback != NULL && *parameter->fallback != '\0';
+}
+
+static bool has_keyword(const cop_parameter *parameter)
+{
+    return parameter->type != COP_CHOICE && has_default(parameter) &&
+           cop_find_word("auto none all", parameter->fallback) >= 0;
+}
+
+/* The value as it was typed, or the default. */
+static const char *typed(const cop_binding *binding)
+{
+    return binding->entry != NULL ? binding->entry->value : binding->parameter.fallback;
+}
+
+bool cop_refuse(cop_reader *reader, cop_binding *binding, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *cause = cop_format_list(reader->arena, format, arguments);
+    va_end(arguments);
+    binding->valid = false;
+    return cop_complain(&reader->document, binding->entry, "%s.%s = %s %s", binding->section,
+                        binding->parameter.name, cop_excerpt(reader->arena, typed(binding)), cause);
+}
+
+bool cop_refuse_change(cop_reader *reader, cop_binding *binding, const char *stored,
+                       const char *reason)
+{
+    return cop_refuse(reader, binding, "cannot replace the checkpoint's %s on resuming: %s", stored,
+                      reason);
+}
+
+static void parse_binding(cop_reader *reader, cop_binding *binding)
+{
+    const cop_parameter *parameter = &binding->parameter;
+    const char *text = typed(binding);
+    if (has_keyword(parameter) &&
+        strcasecmp(cop_split_words(reader->arena, text), parameter->fallback) == 0) {
+        binding->keyword = parameter->fallback;
+        if (parameter->type != COP_TEXT)
+            return;
+    }
+    const char *fault = cop_parse_value(reader->arena, parameter, text, binding->owner);
+    if (fault != NULL && has_default(parameter) && parameter->type != COP_CHOICE)
+        cop_refuse(reader, binding, "%s (the default is %s)", fault, parameter->fallback);
+    else if (fault != NULL)
+        cop_refuse(reader, binding, "%s", fault);
+}
+
+cop_binding *cop_bind(cop_reader *reader, const char *section, const cop_parameter *parameter,
+                      void *owner)
+{
+    const char *key = cop_lower(cop_format(reader->arena, "%s", parameter->name));
+    cop_entry *entry = cop_find_entry(&reader->document, section, key);
+    cop_binding *binding = cop_arena_keep(reader->arena, cop_alloc(1, sizeof *binding));
+    *binding = (cop_binding){section, *parameter, owner, entry, NULL, true};
+    COP_APPEND(reader->bindings, binding);
+    if (entry != NULL) {
+        entry->used = true;
+        binding->valid = entry->value != NULL;
+    } else if (parameter->fallback == NULL) {
+        binding->valid = cop_complain(&reader->document, NULL, "%s.%s is missing (%s)", section, key,
+                                      parameter->help != NULL ? parameter->help : "no default");
+    } else if (!has_default(parameter) && parameter->type != COP_TEXT) {
+        return binding; /* an empty default leaves the member 0 */
+    }
+    if (binding->valid)
+        parse_binding(reader, binding);
+    return binding;
+}
+
+bool cop_bind_table(cop_reader *reader, const char *section, const cop_parameter *table,
+                    void *owner)
+{
+    bool valid = true;
+    for (; table != NULL && table->name != NULL; table++)
+        valid &= cop_bind(reader, section, table, owner)->valid;
+    return valid;
+}
+
+cop_binding *cop_bound(const cop_reader *reader, const char *name)
+{
+    size_t length = strcspn(name, ".");
+    for (size_t i = 0; i < reader->bindings.count; i++) {
+        cop_binding *binding = reader->bindings.item[i];
+        if (strncmp(binding->section, name, length) == 0 &&
+            strcmp(binding->parameter.name, name + length + 1) == 0)
+            return binding;
+    }
+    abort();
+}
+
+int cop_choose(cop_reader *reader, cop_binding *binding, const char *names)
+{
+    if (!binding->valid)
+        return -1;
+    int position = -1;
+    const cop_parameter choice = {.type = COP_CHOICE, .choices = names};
+    const char *fault = cop_parse_value(reader->arena, &choice, typed(binding), &position);
+    if (fault != NULL)
+        cop_refuse(reader, binding, "%s", fault);
+    else
+        cop_parse_value(reader->arena, &binding->parameter,
+                        cop_word_at(reader->arena, names, position), binding->owner);
+    return position;
+}
+
+static const char *known_keys(cop_reader *reader, const char *section)
+{
+    const char *keys = "";
+    for (size_t i = 0; i < reader->bindings.count; i++)
+        if (strcmp(reader->bindings.item[i]->section, section) == 0)
+            keys = cop_add_word(reader->arena, keys, reader->bindings.item[i]->parameter.name);
+    return keys;
+}
+
+/* The valid name that is nearest to an entry's: its key in another section, or a like key. */
+static const char *nearest_name(cop_reader *reader, const cop_entry *entry, const char *keys)
+{
+    for (size_t i = 0; i < reader->bindings.count; i++) {
+        const cop_binding *other = reader->bindings.item[i];
+        if (strcmp(other->parameter.name, entry->key) == 0)
+            return cop_format(reader->arena, "%s.%s", other->section, entry->key);
+    }
+    return cop_format(reader->arena, "%s.%s", entry->section,
+                      cop_nearest_word(reader->arena, keys, entry->key));
+}
+
+void cop_refuse_unknown_keys(cop_reader *reader, const char *section, const char *owner)
+{
+    cop_document *document = &reader->document;
+    for (size_t i = 0; i < document->entries.count && document->faults <= COP_MAX_COMPLAINTS; i++) {
+        const cop_entry *entry = document->entries.item[i];
+        if (entry->used || strcmp(entry->section, section) != 0)
+            continue;
+        /* A problem that runs with any system may have defaults for another one. */
+        if (entry->layer == COP_FROM_PROBLEM && strcmp(section, "physics") == 0)
+            continue;
+        const char *keys = known_keys(reader, section);
+        const char *list = owner == NULL ? ""
+                                         : cop_format(reader->arena, " With %s, the keys are %s",
+                                                      owner, cop_with_commas(reader->arena, keys));
+        cop_complain(document, entry, "unknown key %s.%s; did you mean %s?%s", section, entry->key,
+                     nearest_name(reader, entry, keys), list);
+    }
+}
+
+typedef COP_LIST(char) text_buffer;
+
+static void append(text_buffer *buffer, const char *text)
+{
+    for (; *text != '\0'; text++)
+        COP_APPEND(*buffer, *text);
+}
+
+/* `auto` stays, so that it follows the overrides of a resume; a comment gives its value. */
+static const char *resolved_line(cop_arena *arena, const cop_binding *binding)
+{
+    const char *name = binding->parameter.name;
+    const char *value = cop_format_value(arena, &binding->parameter, binding->owner);
+    if (binding->keyword == NULL && typed(binding)[0] == '\0')
+        return "";
+    if (binding->keyword == NULL)
+        return cop_format(arena, "%s = %s\n", name, value);
+    if (strcmp(binding->keyword, "auto") == 0 && *value != '\0' && strcmp(value, "auto") != 0)
+        return cop_format(arena, "%s = auto  # %s\n", name, value);
+    return cop_format(arena, "%s = %s\n", name, binding->keyword);
+}
+
+const char *cop_write_resolved(cop_reader *reader)
+{
+    cop_arena *arena = reader->arena;
+    text_buffer text = {0};
+    for (const cop_section *section = cop_sections; section->name != NULL; section++) {
+        append(&text, cop_format(arena, "%s[%s]\n", text.count > 0 ? "\n" : "", section->name));
+        for (size_t i = 0; i < reader->bindings.count; i++)
+            if (strcmp(reader->bindings.item[i]->section, section->name) == 0)
+                append(&text, resolved_line(arena, reader->bindings.item[i]));
+    }
+    const cop_setup *setup = &reader->settings->config.setup;
+    for (int i = 0; i < setup->formula_count; i++) {
+        const cop_formula *formula = &setup->formulas[i];
+        if (i == 0 || strcmp(formula->section, formula[-1].section) != 0)
+            append(&text, cop_format(arena, "\n[%s]\n", formula->section));
+        append(&text, cop_format(arena, "%s = %s\n", formula->key, cop_quote(arena, formula->text)));
+    }
+    COP_APPEND(text, '\0');
+    return cop_arena_keep(arena, text.item);
+}

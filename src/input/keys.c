@@ -1,0 +1,162 @@
+#include "src/input/keys.h"
+
+#include <float.h>
+#include <limits.h>
+#include <string.h>
+
+#define KEY(key, kind, member, default_text, ...)                                                  \
+    {                                                                                              \
+        .name = (key), .type = (kind), .offset = offsetof(cop_settings, member),                   \
+        .fallback = (default_text), __VA_ARGS__                                                    \
+    }
+#define POSITIVE .min = DBL_MIN, .max = DBL_MAX
+#define NOT_NEGATIVE .min = 0, .max = DBL_MAX
+
+static const cop_parameter problem_keys[] = {
+    KEY("name", COP_TEXT, problem, NULL,
+        .help = "Which problem; its own parameters sit in the same section"),
+    {0}};
+
+static const cop_parameter physics_keys[] = {
+    KEY("system", COP_TEXT, system, "euler",
+        .help = "Which equations; their own parameters sit in the same section"),
+    {0}};
+
+static const cop_parameter mesh_keys[] = {
+    KEY("cells", COP_REALS, cells, NULL,
+        .help = "Cells of level 0 along each axis; two or three numbers set the dimension"),
+    KEY("lower", COP_REALS, lower, "0 0 0",
+        .help = "The domain's lower corner; a 2D run ignores a third number"),
+    KEY("upper", COP_REALS, upper, "1 1 1",
+        .help = "The domain's upper corner; cells need not be square"),
+    KEY("patch", COP_INTEGER, config.grid.patch, "auto",
+        .help = "Cells along a patch's edge: a multiple of 4, from 16, that divides mesh.cells. "
+                "auto: the smallest with refinement, else the largest up to 64 (32 in 3D)"),
+    {0}};
+
+static const cop_parameter boundary_keys[] = {
+    KEY("x", COP_TEXT, boundary[0], "outflow",
+        .help = "periodic, outflow, reflect or problem: one kind for both sides, or the lower "
+                "side's and the upper side's"),
+    KEY("y", COP_TEXT, boundary[1], "outflow", .help = "The same along y"),
+    KEY("z", COP_TEXT, boundary[2], "outflow", .help = "The same along z; ignored in 2D"),
+    {0}};
+
+static const cop_parameter amr_keys[] = {
+    KEY("max_level", COP_INTEGER, config.grid.max_level, "0", .max = COP_MAX_LEVEL,
+        .help = "Refined levels, each with cells of half the width; 0 is a uniform grid"),
+    KEY("criterion", COP_TEXT, criterion, "lohner",
+        .help = "What marks cells for refinement: a criterion that --problems lists, or none"),
+    KEY("refine_above", COP_REAL, config.amr.refine_above, "auto", NOT_NEGATIVE,
+        .help = "Refine where the criterion exceeds this. auto: the criterion's own value"),
+    KEY("coarsen_below", COP_REAL, config.amr.coarsen_below, "auto", NOT_NEGATIVE,
+        .help = "Coarsen where the criterion stays below this; at most refine_above. auto: the "
+                "criterion's own fraction of refine_above"),
+    KEY("variables", COP_TEXT, variables, "auto",
+        .help = "The primitive variables that the criterion looks at, or all. auto: the system's "
+                "choice"),
+    KEY("subcycle", COP_BOOLEAN, config.amr.subcycle, "auto",
+        .help = "Each level takes its own time step. auto: on for sfpif3 and sfpif4 with "
+                "refinement"),
+    KEY("regrid_interval", COP_INTEGER, config.amr.regrid_interval, "auto", .min = 1, .max = 1000,
+        .help = "Steps of level 0 between regrids; the buffer grows with it. auto: 4, or with "
+                "subcycling 2 on one refined level and 1 on more"),
+    KEY("buffer", COP_INTEGER, config.amr.buffer, "2", .max = 1000,
+        .help = "Cells kept refined around a feature, beyond those that it can cross between "
+                "regrids"),
+    KEY("q_term", COP_BOOLEAN, config.amr.q_term, "true",
+        .help = "Coarse levels advance cell means; false loses fourth order, for studies"),
+    KEY("flux_correction", COP_BOOLEAN, config.amr.flux_correction, "true",
+        .help = "Coarse cells take the fine fluxes at a level jump; false loses conservation, for "
+                "studies"),
+    {0}};
+
+const cop_parameter cop_region_key =
+    KEY("region1", COP_REALS, region, "none",
+        .help = "A box held at a level or finer: level, lower corner, upper corner. Likewise "
+                "region2 to region64");
+
+static const cop_parameter scheme_keys[] = {
+    KEY("integrator", COP_CHOICE, config.scheme.integrator, "sfpif4",
+        .choices = "sfpif4 sfpif3 rk3 rk4",
+        .help = "The single-step scheme of order 4 or 3, or SSP Runge-Kutta with 3 or 5 stages"),
+    KEY("taylor", COP_CHOICE, config.scheme.taylor, "nested", .choices = "nested expanded",
+        .help = "The form of the time-averaged flux; expanded is the paper's, and slower"),
+    KEY("weno", COP_CHOICE, config.scheme.weno, "js", .choices = "js z",
+        .help = "The weights of the fifth-order reconstruction"),
+    KEY("weno_epsilon", COP_REAL, config.scheme.weno_epsilon, "1e-36", POSITIVE,
+        .help = "Added to the smoothness indicators"),
+    KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .min = DBL_MIN, .max = 8,
+        .help = "The exponent in the weights"),
+    KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local",
+        .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the stencil"),
+    KEY("limiter", COP_BOOLEAN, config.scheme.limiter, "true",
+        .help = "Limit fluxes where a state would otherwise not stay admissible"),
+    KEY("skip_uniform", COP_BOOLEAN, config.scheme.skip_uniform, "true",
+        .help = "Patches in one uniform state take a short cut; results are the same either way"),
+    {0}};
+
+static const cop_parameter time_keys[] = {
+    KEY("end", COP_REAL, config.time.end, "1", NOT_NEGATIVE, .help = "The end time"),
+    KEY("cfl", COP_REAL, config.time.cfl, "auto", .min = DBL_MIN, .max = 2,
+        .help = "The Courant number along each axis. auto: 0.4 in 2D and 0.3 in 3D"),
+    KEY("cfl_sum", COP_REAL, config.time.cfl_sum, "0.7", .max = 6,
+        .help = "A bound on the Courant number of all axes together; 0 for none"),
+    KEY("dt", COP_REAL, config.time.dt, "none", NOT_NEGATIVE,
+        .help = "A fixed step for level 0, in place of cfl and cfl_sum"),
+    KEY("max_steps", COP_INTEGER, max_steps, "none", .min = -1, .max = INT_MAX,
+        .help = "Stop at this step of level 0, counted from step 0 across resumes; -1 is none"),
+    KEY("retries", COP_INTEGER, config.time.retries, "4", .max = 20,
+        .help = "How often a failed step is tried again, each time with half the time step"),
+    {0}};
+
+static const cop_parameter output_keys[] = {
+    KEY("name", COP_TEXT, config.output.name, "auto",
+        .help = "The prefix of every file. auto: the input file's stem"),
+    KEY("snapshot_interval", COP_REAL, config.output.snapshot_interval, "none", NOT_NEGATIVE,
+        .help = "Simulated time between snapshots"),
+    KEY("checkpoint_interval", COP_REAL, config.output.checkpoint_interval, "none", NOT_NEGATIVE,
+        .help = "Simulated time between checkpoints"),
+    KEY("checkpoint_steps", COP_INTEGER, config.output.checkpoint_steps, "none", .max = INT_MAX,
+        .help = "Steps between checkpoints"),
+    KEY("checkpoint_keep", COP_INTEGER, config.output.checkpoint_keep, "all", .max = INT_MAX,
+        .help = "How many of the newest checkpoints are kept"),
+    KEY("history_steps", COP_INTEGER, config.output.history_steps, "1", .max = INT_MAX,
+        .help = "Steps between rows of the history; 0 for no history"),
+    KEY("snapshots", COP_BOOLEAN, config.output.snapshots, "true", .help = "Write snapshots"),
+    KEY("checkpoints", COP_BOOLEAN, config.output.checkpoints, "true", .help = "Write checkpoints"),
+    KEY("summary", COP_BOOLEAN, config.output.summary, "true", .help = "Write the summary"),
+    KEY("pictures", COP_BOOLEAN, config.output.pictures, "true",
+        .help = "Draw a picture at each snapshot time"),
+    KEY("precision", COP_CHOICE, precision, "double", .choices = "double single",
+        .help = "Of the values in snapshots; checkpoints are always in double precision"),
+    KEY("outlines", COP_BOOLEAN, config.output.outlines, "true",
+        .help = "Draw the outlines of patches in pictures"),
+    KEY("picture_width", COP_INTEGER, config.output.picture_width, "1024", .min = 16, .max = 8192,
+        .help = "Pixels across the domain's longer side"),
+    KEY("overwrite", COP_BOOLEAN, config.output.overwrite, "false",
+        .help = "Let a new run replace the files of another run of the same name"),
+    {0}};
+
+static const cop_parameter debug_keys[] = {
+    KEY("poison", COP_BOOLEAN, config.debug.poison, "false",
+        .help = "Set scratch memory to NaN before each use, to test the program"),
+    KEY("spoil_step", COP_INTEGER, config.debug.spoil_step, "-1", .min = -1, .max = INT_MAX,
+        .help = "From this step on one cell goes bad, to test how the program fails; -1 is never"),
+    {0}};
+
+const cop_section cop_sections[] = {
+    {"problem", problem_keys}, {"physics", physics_keys},
+    {"mesh", mesh_keys},       {"boundary", boundary_keys},
+    {"amr", amr_keys},         {"scheme", scheme_keys},
+    {"time", time_keys},       {"output", output_keys},
+    {"debug", debug_keys},     {0}};
+
+const char *cop_section_of(const char *key)
+{
+    for (const cop_section *section = cop_sections; section->name != NULL; section++)
+        for (const cop_parameter *p = section->keys; p->name != NULL; p++)
+            if (strcmp(p->name, key) == 0)
+                return section->name;
+    return NULL;
+}

@@ -1,0 +1,32 @@
+/* The program's own keys, each declared once. */
+#ifndef COP_INPUT_KEYS_H
+#define COP_INPUT_KEYS_H
+
+#include "src/input/config.h"
+
+#define COP_FORMULA_SECTIONS "constants initial inflow exact"
+#define COP_SECTIONS "problem physics mesh boundary amr scheme time output debug " COP_FORMULA_SECTIONS
+
+/* What the keys fill: most go straight into the configuration, and the rest wait beside it. */
+typedef struct {
+    cop_config config;
+    const char *problem, *system, *criterion, *variables, *boundary[3];
+    cop_reals cells, lower, upper, region[COP_MAX_REGIONS];
+    int max_steps, precision;
+} cop_settings;
+
+typedef struct {
+    const char *name;
+    const cop_parameter *keys; /* of a cop_settings; one without a default is required */
+} cop_section;
+
+/* Ended by a zeroed entry. */
+extern const cop_section cop_sections[];
+
+/* amr.region1; the further regions differ in name and offset alone. */
+extern const cop_parameter cop_region_key;
+
+/* The first section that has this key, or NULL. */
+const char *cop_section_of(const char *key);
+
+#endif

@@ -1,0 +1,94 @@
+/* How much memory a run needs, and what -n prints. */
+#include "src/input/report.h"
+
+#include "src/input/values.h"
+
+/* Copies of the state that a step holds. */
+static double state_copies(const cop_config *config)
+{
+    if (config->scheme.integrator == COP_RK3)
+        return 3;
+    if (config->scheme.integrator == COP_RK4)
+        return 4;
+    return config->amr.subcycle && config->grid.max_level > 0 ? 3.3 : 2;
+}
+
+/* The cells of `level` in the part of the domain that lies in `extent`, or in all of it. */
+static double cells_within(const cop_grid *grid, int level, const cop_extent *extent)
+{
+    double cells = 1;
+    for (int a = 0; a < grid->dim; a++) {
+        cells *= cop_level_cells(grid, level, a);
+        if (extent != NULL)
+            cells *= (fmin(extent->upper[a], grid->upper[a]) -
+                      fmax(extent->lower[a], grid->lower[a])) /
+                     (grid->upper[a] - grid->lower[a]);
+    }
+    return cells;
+}
+
+cop_memory_estimate cop_estimate_memory(const cop_config *config)
+{
+    const cop_grid *grid = &config->grid;
+    double added = 0;
+    for (int i = 0; i < config->amr.region_count; i++) {
+        const cop_region *region = &config->amr.region[i];
+        added = fmax(added, cells_within(grid, region->level, &region->extent) -
+                                cells_within(grid, 0, &region->extent));
+    }
+    double per_cell = state_copies(config) * config->equations.nvar * sizeof(double);
+    return (cop_memory_estimate){per_cell, per_cell * (cells_within(grid, 0, NULL) + added),
+                                 per_cell * cells_within(grid, grid->max_level, NULL)};
+}
+
+static const char *in_units(cop_arena *arena, double bytes)
+{
+    static const char *const units[] = {"kB", "MB", "GB", "TB", "PB", "EB"};
+    size_t unit = 0;
+    for (bytes /= 1000; bytes >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
+        bytes /= 1000;
+    return cop_format(arena, "%.3g %s", bytes, units[unit]);
+}
+
+void cop_print_config(FILE *out, const cop_config *config)
+{
+    cop_arena arena = {0};
+    cop_memory_estimate memory = cop_estimate_memory(config);
+    fprintf(out, "%s\n# Estimated memory for the mesh, on all ranks together, at %.0f bytes a cell:\n",
+            config->resolved, memory.per_cell);
+    if (config->grid.max_level == 0)
+        fprintf(out, "# %s\n", in_units(&arena, memory.least));
+    else
+        fprintf(out, "# at least %s, and %s if the whole domain reaches level %d\n",
+                in_units(&arena, memory.least), in_units(&arena, memory.most),
+                config->grid.max_level);
+    cop_arena_free(&arena);
+}
+
+/* Cells of level 0, in the same proportions, that fill half of `available`. */
+static const char *cells_that_fit(cop_arena *arena, const cop_config *config, double available)
+{
+    const cop_grid *grid = &config->grid;
+    double shrink = pow(0.5 * available / cop_estimate_memory(config).least, 1.0 / grid->dim);
+    double cells[3] = {0};
+    for (int a = 0; a < grid->dim; a++)
+        cells[a] = grid->patch * fmax(1, floor(grid->roots[a] * shrink));
+    return cop_format_reals(arena, cells, grid->dim);
+}
+
+bool cop_check_memory(const cop_config *config, double available, cop_error *error)
+{
+    cop_memory_estimate memory = cop_estimate_memory(config);
+    if (memory.least <= available)
+        return true;
+    cop_arena arena = {0};
+    bool roots_fit = memory.per_cell * cells_within(&config->grid, 0, NULL) <= available;
+    const char *remedy = roots_fit ? "make the regions in [amr] smaller or coarser"
+                                   : cop_format(&arena, "take mesh.cells = %s",
+                                                cells_that_fit(&arena, config, available));
+    cop_fail(error, COP_BAD_INPUT,
+             "the mesh needs at least %s of memory, but this job has %s; use more nodes, or %s",
+             in_units(&arena, memory.least), in_units(&arena, available), remedy);
+    cop_arena_free(&arena);
+    return false;
+}

@@ -1,0 +1,32 @@
+/* The rules that join keys: what `auto` means, and which values go together. Each complains of
+ * what it refuses, and passes over checks whose keys were refused already. */
+#ifndef COP_INPUT_RULES_H
+#define COP_INPUT_RULES_H
+
+#include "src/input/binding.h"
+
+enum {
+    COP_MAX_PATCH = 2048,
+    COP_MAX_PATCH_3D = 256,
+    COP_MAX_ROOTS = 1 << 27 /* p4est counts the trees' edges in 32 bits */
+};
+
+/* Fills config.grid, whose `dim` stays 0 if it is unknown. Returns whether all of it is valid. */
+bool cop_resolve_grid(cop_reader *reader);
+
+/* Sets config.problem, or leaves it NULL, and adds the problem's defaults to the document. */
+void cop_choose_problem(cop_reader *reader);
+
+/* Fills config.equations, and config.kernels unless that fails. */
+void cop_resolve_system(cop_reader *reader);
+
+/* Reads the problem's parameters and formulas. Returns whether all are valid. */
+bool cop_resolve_problem(cop_reader *reader);
+
+/* Lets the problem check its parameters, given a valid grid and system. */
+void cop_prepare_problem(cop_reader *reader);
+
+/* Fills config.amr. `has_grid` is what cop_resolve_grid returned. */
+void cop_resolve_refinement(cop_reader *reader, bool has_grid);
+
+#endif

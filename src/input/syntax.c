@@ -1,0 +1,281 @@
+/* From lines and overrides to entries. inih tells headers from keys, one line at a time, so that
+ * every bad line is reported. Values are taken from the line itself: inih would cut them at 200
+ * bytes, and knows nothing of quotes. */
+#include "src/input/entries.h"
+#include "src/input/keys.h"
+
+#include <ctype.h>
+#include <ini.h>
+#include <stdio.h>
+#include <string.h>
+
+/* What is read of a line, and the section that it lies in. */
+typedef struct {
+    cop_document *document;
+    cop_entry entry;
+    const char *section; /* NULL before the first header, "" after a bad one */
+} line_parser;
+
+static const struct {
+    const char *open, *close;
+} quotes[] = {{"\"", "\""}, {"'", "'"}, {"\u201C", "\u201D"}, {"\u2018", "\u2019"}};
+
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* Cuts off a comment: # or ; after a blank or at the end, # before a blank, or Fortran's ! after a
+ * blank, unless it is a formula's != . */
+static char *without_comment(char *text)
+{
+    for (char *c = text; *c != '\0'; c++) {
+        bool after_blank = c == text || c[-1] == ' ';
+        bool last = (*c == '#' || *c == ';') && c[1 + strspn(c + 1, " ")] == '\0';
+        if (last || (*c == '#' && (after_blank || c[1] == ' ')) || (*c == ';' && after_blank) ||
+            (*c == '!' && after_blank && (c == text || c[1] != '='))) {
+            *c = '\0';
+            break;
+        }
+    }
+    return cop_trim(text);
+}
+
+/* Removes the quotes around `*text` in place; a doubled closing quote stands for itself.
+ * Returns what follows them, or NULL if they are not closed. */
+static char *unquote(char *text, const char *open, const char *close)
+{
+    size_t step = strlen(close);
+    char *out = text;
+    for (char *in = text + strlen(open); *in != '\0'; *out++ = *in++) {
+        if (!starts_with(in, close))
+            continue;
+        in += step;
+        if (!starts_with(in, close)) {
+            *out = '\0';
+            return in;
+        }
+    }
+    return NULL;
+}
+
+/* Whether `text` is a list of quoted words, 'outflow', 'reflect'; if so, drops the quotes. */
+static bool unquote_list(char *text)
+{
+    int count = 0;
+    for (const char *c = text; *c != '\0'; c++) {
+        if (*c == text[0])
+            count++;
+        else if (count % 2 == 0 ? *c != ' ' && *c != ',' : *c == ' ')
+            return false;
+        if (count % 2 == 0 && *c == text[0] && c[1] == text[0])
+            return false;
+    }
+    if (count < 4 || count % 2 != 0)
+        return false;
+    char quote = text[0];
+    char *out = text;
+    for (const char *c = text; *c != '\0'; c++)
+        if (*c != quote)
+            *out++ = *c;
+    *out = '\0';
+    return true;
+}
+
+/* The value without quotes and comment, or NULL with a complaint. */
+static char *clean_value(cop_document *document, const cop_entry *entry, char *text)
+{
+    bool comments = entry->layer != COP_FROM_OVERRIDE;
+    text = cop_trim(text);
+    for (size_t q = 0; q < sizeof quotes / sizeof *quotes; q++) {
+        if (!starts_with(text, quotes[q].open))
+            continue;
+        char *list = without_comment(cop_format(document->arena, "%s", text));
+        if (strlen(quotes[q].open) == 1 && unquote_list(list))
+            return list;
+        char *rest = unquote(text, quotes[q].open, quotes[q].close);
+        if (rest != NULL)
+            rest = comments ? without_comment(rest) : cop_trim(rest);
+        if (rest != NULL && (*rest == '\0' || strcmp(rest, ",") == 0))
+            return text;
+        cop_complain(document, entry, "%s.%s: %s", entry->section, entry->key,
+                     rest == NULL ? "the quote is not closed" : "text follows the closing quote");
+        return NULL;
+    }
+    return comments ? without_comment(text) : text;
+}
+
+static void add_value(cop_document *document, cop_entry *entry, char *text)
+{
+    entry->value = clean_value(document, entry, text);
+    const char *fault = NULL;
+    if (entry->value != NULL && entry->value[strspn(entry->value, " ")] == '\0')
+        fault = "has no value; give one, or leave the key out";
+    else if (entry->value != NULL && strlen(entry->value) > COP_MAX_LINE_BYTES)
+        fault = cop_format(document->arena, "is too long: the limit is %d bytes, comment aside",
+                           COP_MAX_LINE_BYTES);
+    if (fault != NULL) {
+        cop_complain(document, entry, "%s.%s %s", entry->section, entry->key, fault);
+        entry->value = NULL;
+    }
+    cop_add_entry(document, entry);
+}
+
+static bool check_section(cop_document *document, const cop_entry *entry, const char *section)
+{
+    cop_arena *arena = document->arena;
+    if (cop_find_word(COP_SECTIONS, section) >= 0)
+        return true;
+    return cop_complain(document, entry, "unknown section [%s]; did you mean [%s]?",
+                        cop_excerpt(arena, section), cop_nearest_word(arena, COP_SECTIONS, section));
+}
+
+/* Sets the entry's section and key from "section.key", or from "key" within `section`. */
+static bool set_names(cop_document *document, cop_entry *entry, char *name, const char *section)
+{
+    name = cop_lower(cop_trim(name));
+    char *dot = strpbrk(name, "./");
+    if (dot != NULL) {
+        *dot = '\0';
+        section = cop_trim(name);
+        name = cop_trim(dot + 1);
+        if (!check_section(document, entry, section))
+            return false;
+    }
+    if (*name == '\0')
+        return cop_complain(document, entry, "the key is missing before the =");
+    if (section == NULL) {
+        const char *home = cop_section_of(name);
+        return cop_complain(document, entry, "%s needs a section, as in %s.%s",
+                            cop_excerpt(document->arena, name), home != NULL ? home : "problem",
+                            cop_excerpt(document->arena, name));
+    }
+    if (strlen(name) >= COP_NAME_SIZE)
+        return cop_complain(document, entry, "the key %s is too long: the limit is %d bytes",
+                            cop_excerpt(document->arena, name), COP_NAME_SIZE - 1);
+    entry->section = section;
+    entry->key = name;
+    return *section != '\0';
+}
+
+/* The names that inih found. */
+typedef struct {
+    char section[INI_MAX_LINE], key[INI_MAX_LINE];
+} ini_names;
+
+static int keep_names(void *user, const char *section, const char *key, const char *value)
+{
+    ini_names *names = user;
+    snprintf(names->section, sizeof names->section, "%s", section);
+    snprintf(names->key, sizeof names->key, "%s", key != NULL ? key : "");
+    return key == NULL || value != NULL;
+}
+
+/* Gives inih the start of a line with runs of blanks closed up, and then `sequel`. */
+static bool ask_inih(const char *line, const char *sequel, ini_names *names)
+{
+    char start[INI_MAX_LINE];
+    size_t length = 0;
+    for (; *line != '\0' && length < sizeof start - 16; line++)
+        if (line[0] != ' ' || line[1] != ' ')
+            start[length++] = *line;
+    snprintf(start + length, sizeof start - length, "%s", sequel);
+    return ini_parse_string(start, keep_names, names) == 0;
+}
+
+static void read_header(line_parser *parser, char *line)
+{
+    cop_document *document = parser->document;
+    ini_names names = {0};
+    parser->section = "";
+    char *end = strchr(line, ']');
+    /* inih reports a section only with a key in it. */
+    if (end == NULL || !ask_inih(line, "\nkey=", &names)) {
+        cop_complain(document, &parser->entry, "the ] is missing in '%s'",
+                     cop_excerpt(document->arena, line));
+        return;
+    }
+    const char *section = cop_format(document->arena, "%s", cop_lower(cop_trim(names.section)));
+    if (!check_section(document, &parser->entry, section))
+        return;
+    parser->section = section;
+    const char *rest = without_comment(end + 1);
+    if (*rest != '\0')
+        cop_complain(document, &parser->entry, "put '%s' on a line of its own, after [%s]",
+                     cop_excerpt(document->arena, rest), section);
+}
+
+static void refuse_line(line_parser *parser, char *line)
+{
+    cop_arena *arena = parser->document->arena;
+    const char *shown = cop_excerpt(arena, without_comment(line));
+    if (*line == '<' || *line == '&') { /* a block of Athena++, or a namelist */
+        const char *name = cop_format(arena, "%.*s", (int)strcspn(shown + 1, "> "), shown + 1);
+        cop_complain(parser->document, &parser->entry,
+                     "'%s': a section's name goes in square brackets, as in [%s]", shown,
+                     cop_nearest_word(arena, COP_SECTIONS, name));
+        parser->section = "";
+    } else {
+        cop_complain(parser->document, &parser->entry,
+                     "'%s' is neither 'key = value' nor a [section]; a comment starts with #",
+                     shown);
+    }
+}
+
+static void read_line(line_parser *parser, char *line)
+{
+    ini_names names = {0};
+    char *equals = strpbrk(line, "=:");
+    if (*line == '[') {
+        read_header(parser, line);
+    } else if (equals == NULL || !ask_inih(line, "", &names)) {
+        refuse_line(parser, line);
+    } else {
+        char *name = cop_format(parser->document->arena, "%s", names.key);
+        if (set_names(parser->document, &parser->entry, name, parser->section))
+            add_value(parser->document, &parser->entry, equals + 1);
+    }
+}
+
+void cop_add_ini(cop_document *document, char *text, const char *name, cop_layer layer)
+{
+    line_parser parser = {.document = document};
+    int count = 0;
+    for (int number = 1; text != NULL && document->faults <= COP_MAX_COMPLAINTS; number++) {
+        char *line = cop_trim(strsep(&text, "\n"));
+        if (*line == '\0' || strchr("#;!", *line) != NULL)
+            continue;
+        parser.entry = (cop_entry){.origin = cop_format(document->arena, "%s:%d", name, number),
+                                   .layer = layer,
+                                   .line = number};
+        if (++count > COP_MAX_ENTRIES) {
+            cop_complain(document, &parser.entry,
+                         "too many lines: the limit is %d, blank lines and comments aside",
+                         COP_MAX_ENTRIES);
+            return;
+        }
+        read_line(&parser, line);
+    }
+}
+
+void cop_add_override(cop_document *document, const char *override, int number)
+{
+    char *text = cop_decode(document->arena, override, strlen(override));
+    cop_entry entry = {
+        .origin = cop_format(document->arena, "override '%s'", cop_excerpt(document->arena, text)),
+        .layer = COP_FROM_OVERRIDE,
+        .line = number};
+    text = cop_trim(text);
+    char *equals = strchr(text, '=');
+    if (strchr(text, '\n') != NULL) {
+        entry.origin = cop_format(document->arena, "override %d", number + 1);
+        cop_complain(document, &entry, "a value must stay on one line");
+    } else if (equals == NULL) {
+        cop_complain(document, &entry,
+                     "expected section.key=value; write a list as mesh.cells=64,64 or in quotes");
+    } else {
+        *equals = '\0';
+        if (set_names(document, &entry, text, NULL))
+            add_value(document, &entry, equals + 1);
+    }
+}
