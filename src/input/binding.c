@@ -70,8 +70,9 @@ cop_binding *cop_bind(cop_reader *reader, const char *section, const cop_paramet
         entry->used = true;
         binding->valid = entry->value != NULL;
     } else if (parameter->fallback == NULL) {
-        binding->valid = cop_complain(&reader->document, NULL, "%s.%s is missing (%s)", section, key,
-                                      parameter->help != NULL ? parameter->help : "no default");
+        binding->valid =
+            cop_complain(&reader->document, NULL, "%s.%s is missing (%s)", section, key,
+                         parameter->help != NULL ? parameter->help : "no default");
     } else if (!has_default(parameter) && parameter->type != COP_TEXT) {
         return binding; /* an empty default leaves the member 0 */
     }
@@ -193,7 +194,8 @@ const char *cop_write_resolved(cop_reader *reader)
         const cop_formula *formula = &setup->formulas[i];
         if (i == 0 || strcmp(formula->section, formula[-1].section) != 0)
             append(&text, cop_format(arena, "\n[%s]\n", formula->section));
-        append(&text, cop_format(arena, "%s = %s\n", formula->key, cop_quote(arena, formula->text)));
+        append(&text,
+               cop_format(arena, "%s = %s\n", formula->key, cop_quote(arena, formula->text)));
     }
     COP_APPEND(text, '\0');
     return cop_arena_keep(arena, text.item);

@@ -26,12 +26,12 @@ static const char *stem(cop_arena *arena, const char *path)
 {
     const char *slash = strrchr(path, '/');
     const char *base = slash != NULL ? slash + 1 : path;
-    char *name = cop_decode(arena, base, strlen(base));
+    char *name = cop_decode_string(arena, base);
     char *dot = strrchr(name, '.');
     if (dot != NULL && dot != name)
         *dot = '\0';
     for (char *c = name; *c != '\0'; c++)
-        if ((unsigned char)*c < ' ')
+        if ((unsigned char)*c < ' ' || *c == ':')
             *c = '_';
     name = cop_trim(name);
     return *name != '\0' ? name : "run";
@@ -55,6 +55,10 @@ static void resolve_output(cop_reader *reader)
         printable &= (unsigned char)*c >= ' ';
     if (strchr(output->name, '/') != NULL)
         cop_refuse(reader, name, "must not hold a /; choose the directory with -d");
+    else if (strchr(output->name, ':') != NULL || output->name[0] == ' ')
+        cop_refuse(reader, name,
+                   "must not hold a : or start with a blank, as XDMF readers would not find the "
+                   "snapshots");
     else if (!printable)
         cop_refuse(reader, name, "must not hold control characters");
     else if (strlen(output->name) > MAX_NAME_BYTES)

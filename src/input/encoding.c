@@ -136,9 +136,9 @@ static bool is_invisible(uint32_t code)
            code == 0x1A;
 }
 
-char *cop_decode(cop_arena *arena, const char *bytes, size_t size)
+static char *decode(cop_arena *arena, byte_stream stream)
 {
-    byte_stream stream = detect((const unsigned char *)bytes, size);
+    size_t size = stream.end - stream.next;
     if (size % stream.width != 0)
         return NULL;
     char *text = cop_arena_keep(arena, cop_alloc(3 * size + 1, 1));
@@ -154,4 +154,15 @@ char *cop_decode(cop_arena *arena, const char *bytes, size_t size)
         last = code;
     }
     return text;
+}
+
+char *cop_decode(cop_arena *arena, const char *bytes, size_t size)
+{
+    return decode(arena, detect((const unsigned char *)bytes, size));
+}
+
+char *cop_decode_string(cop_arena *arena, const char *string)
+{
+    const unsigned char *bytes = (const unsigned char *)string;
+    return decode(arena, (byte_stream){bytes, bytes + strlen(string), 1, false});
 }

@@ -84,7 +84,8 @@ static bool check_given_patch(cop_reader *reader, cop_binding *binding, int best
         return cop_refuse(reader, binding, "must be a multiple of 4 from %d to %d; %s would work",
                           COP_MIN_PATCH, largest_patch(grid->dim), other != NULL ? other : "16");
     if (!divides(&reader->settings->cells, grid->patch))
-        return cop_refuse(reader, binding, "does not divide mesh.cells; %s%smesh.cells = %s would work",
+        return cop_refuse(reader, binding,
+                          "does not divide mesh.cells; %s%smesh.cells = %s would work",
                           other != NULL ? other : "", other != NULL ? " or " : "",
                           nearest_cells(reader, grid->patch));
     return true;
@@ -125,10 +126,11 @@ static bool resolve_roots(cop_reader *reader)
     }
     if (roots <= COP_MAX_ROOTS)
         return true;
-    return cop_refuse(reader, cop_bound(reader, "mesh.cells"),
-                      "makes %.3g patches on level 0, beyond p4est's limit of %d and most machines' "
-                      "memory; use fewer cells and raise amr.max_level",
-                      roots, COP_MAX_ROOTS);
+    return cop_refuse(
+        reader, cop_bound(reader, "mesh.cells"),
+        "makes %.3g patches on level 0, beyond p4est's limit of %d and most machines' "
+        "memory; use fewer cells and raise amr.max_level",
+        roots, COP_MAX_ROOTS);
 }
 
 static bool check_depth(cop_reader *reader)
@@ -141,10 +143,11 @@ static bool check_depth(cop_reader *reader)
             deepest--;
     if (!binding->valid || grid->max_level <= deepest)
         return binding->valid;
-    return cop_refuse(reader, binding,
-                      "is too deep: the limits are 2^30 finest cells along an axis, and level %d in "
-                      "3D; amr.max_level = %d would work",
-                      COP_MAX_LEVEL_3D, deepest);
+    return cop_refuse(
+        reader, binding,
+        "is too deep: the limits are 2^30 finest cells along an axis, and level %d in "
+        "3D; amr.max_level = %d would work",
+        COP_MAX_LEVEL_3D, deepest);
 }
 
 static bool resolve_corner(cop_reader *reader, const char *name, cop_reals *given,

@@ -130,9 +130,13 @@ static const cop_parameter output_keys[] = {
         .help = "Draw a picture at each snapshot time"),
     KEY("precision", COP_CHOICE, precision, "double", .choices = "double single",
         .help = "Of the values in snapshots; checkpoints are always in double precision"),
+    KEY("exact_fields", COP_BOOLEAN, config.output.exact_fields, "true",
+        .help = "Snapshots also hold the exact solution, where the problem has one"),
+    KEY("conserved_fields", COP_BOOLEAN, config.output.conserved_fields, "false",
+        .help = "Snapshots also hold the conserved variables"),
     KEY("outlines", COP_BOOLEAN, config.output.outlines, "true",
         .help = "Draw the outlines of patches in pictures"),
-    KEY("picture_width", COP_INTEGER, config.output.picture_width, "1024", .min = 16, .max = 8192,
+    KEY("picture_width", COP_INTEGER, config.output.picture_width, "1536", .min = 64, .max = 8192,
         .help = "Pixels across the domain's longer side"),
     KEY("overwrite", COP_BOOLEAN, config.output.overwrite, "false",
         .help = "Let a new run replace the files of another run of the same name"),
@@ -145,12 +149,11 @@ static const cop_parameter debug_keys[] = {
         .help = "From this step on one cell goes bad, to test how the program fails; -1 is never"),
     {0}};
 
-const cop_section cop_sections[] = {
-    {"problem", problem_keys}, {"physics", physics_keys},
-    {"mesh", mesh_keys},       {"boundary", boundary_keys},
-    {"amr", amr_keys},         {"scheme", scheme_keys},
-    {"time", time_keys},       {"output", output_keys},
-    {"debug", debug_keys},     {0}};
+const cop_section cop_sections[] = {{"problem", problem_keys}, {"physics", physics_keys},
+                                    {"mesh", mesh_keys},       {"boundary", boundary_keys},
+                                    {"amr", amr_keys},         {"scheme", scheme_keys},
+                                    {"time", time_keys},       {"output", output_keys},
+                                    {"debug", debug_keys},     {0}};
 
 const char *cop_section_of(const char *key)
 {

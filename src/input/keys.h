@@ -5,7 +5,8 @@
 #include "src/input/config.h"
 
 #define COP_FORMULA_SECTIONS "constants initial inflow exact"
-#define COP_SECTIONS "problem physics mesh boundary amr scheme time output debug " COP_FORMULA_SECTIONS
+#define COP_SECTIONS                                                                               \
+    "problem physics mesh boundary amr scheme time output debug " COP_FORMULA_SECTIONS
 
 /* What the keys fill: most go straight into the configuration, and the rest wait beside it. */
 typedef struct {

@@ -20,9 +20,9 @@ static double cells_within(const cop_grid *grid, int level, const cop_extent *ex
     for (int a = 0; a < grid->dim; a++) {
         cells *= cop_level_cells(grid, level, a);
         if (extent != NULL)
-            cells *= (fmin(extent->upper[a], grid->upper[a]) -
-                      fmax(extent->lower[a], grid->lower[a])) /
-                     (grid->upper[a] - grid->lower[a]);
+            cells *=
+                (fmin(extent->upper[a], grid->upper[a]) - fmax(extent->lower[a], grid->lower[a])) /
+                (grid->upper[a] - grid->lower[a]);
     }
     return cells;
 }
@@ -54,7 +54,8 @@ void cop_print_config(FILE *out, const cop_config *config)
 {
     cop_arena arena = {0};
     cop_memory_estimate memory = cop_estimate_memory(config);
-    fprintf(out, "%s\n# Estimated memory for the mesh, on all ranks together, at %.0f bytes a cell:\n",
+    fprintf(out,
+            "%s\n# Estimated memory for the mesh, on all ranks together, at %.0f bytes a cell:\n",
             config->resolved, memory.per_cell);
     if (config->grid.max_level == 0)
         fprintf(out, "# %s\n", in_units(&arena, memory.least));

@@ -11,7 +11,7 @@
 static void add_defaults(cop_document *document, const cop_problem *problem)
 {
     const char *text = problem->defaults != NULL ? problem->defaults : "";
-    cop_add_ini(document, cop_decode(document->arena, text, strlen(text)),
+    cop_add_ini(document, cop_decode_string(document->arena, text),
                 cop_format(document->arena, "the defaults of %s", problem->name), COP_FROM_PROBLEM);
 }
 
@@ -137,7 +137,8 @@ void cop_resolve_system(cop_reader *reader)
         config->kernels = cop_find_kernels(reader->extensions, equations);
         if (config->kernels == NULL)
             cop_refuse(reader, cop_bound(reader, "physics.system"),
-                       "is not compiled for %dD with %d variables", equations->dim, equations->nvar);
+                       "is not compiled for %dD with %d variables", equations->dim,
+                       equations->nvar);
     }
 }
 
@@ -194,6 +195,7 @@ void cop_prepare_problem(cop_reader *reader)
     for (int a = 0; a < 3; a++) {
         setup->domain.lower[a] = grid->lower[a];
         setup->domain.upper[a] = grid->upper[a];
+        setup->periodic[a] = grid->boundary[a][0] == COP_PERIODIC;
         setup->finest_width[a] = cop_cell_width(grid, grid->max_level, a);
     }
     cop_error error = {0};

@@ -128,7 +128,7 @@ static bool add_region(cop_reader *reader, cop_binding *binding, const cop_reals
                               "xyz"[a], lower, upper);
         if (upper <= grid->lower[a] || lower >= grid->upper[a])
             return cop_refuse(reader, binding, "lies outside the domain, where %c is from %g to %g",
-                              "xyz"[a], grid->lower[a], grid->upper[a]);
+                              "xyz"[a], grid -> lower[a], grid -> upper[a]);
     }
     config->amr.region[config->amr.region_count++] = region;
     return true;

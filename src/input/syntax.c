@@ -127,7 +127,8 @@ static bool check_section(cop_document *document, const cop_entry *entry, const 
     if (cop_find_word(COP_SECTIONS, section) >= 0)
         return true;
     return cop_complain(document, entry, "unknown section [%s]; did you mean [%s]?",
-                        cop_excerpt(arena, section), cop_nearest_word(arena, COP_SECTIONS, section));
+                        cop_excerpt(arena, section),
+                        cop_nearest_word(arena, COP_SECTIONS, section));
 }
 
 /* Sets the entry's section and key from "section.key", or from "key" within `section`. */
@@ -260,7 +261,7 @@ void cop_add_ini(cop_document *document, char *text, const char *name, cop_layer
 
 void cop_add_override(cop_document *document, const char *override, int number)
 {
-    char *text = cop_decode(document->arena, override, strlen(override));
+    char *text = cop_decode_string(document->arena, override);
     cop_entry entry = {
         .origin = cop_format(document->arena, "override '%s'", cop_excerpt(document->arena, text)),
         .layer = COP_FROM_OVERRIDE,

@@ -49,4 +49,7 @@ char *cop_trim(char *text);
  * with \n for every line end and a blank for every other space. Returns NULL if it is not text. */
 char *cop_decode(cop_arena *arena, const char *bytes, size_t size);
 
+/* The same for a C string, such as an argument, which is always text. */
+char *cop_decode_string(cop_arena *arena, const char *string);
+
 #endif

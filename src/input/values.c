@@ -244,7 +244,8 @@ const char *cop_format_reals(cop_arena *arena, const double *values, int count)
 {
     const char *text = "";
     for (int i = 0; i < count; i++)
-        text = cop_format(arena, "%s%s%s", text, i > 0 ? " " : "", cop_format_real(arena, values[i]));
+        text =
+            cop_format(arena, "%s%s%s", text, i > 0 ? " " : "", cop_format_real(arena, values[i]));
     return text;
 }
 
