@@ -23,9 +23,11 @@ static bool prepare(cop_setup *setup, cop_error *error)
     double gamma = setup->equations->gamma, square = self->mach * self->mach;
     double compression = (gamma + 1) * square / ((gamma - 1) * square + 2);
     double speed = self->mach * (1 - 1 / compression);
-    self->ahead = (cop_gas){gamma, {0}, 1};
-    self->behind = (cop_gas){
-        gamma * compression, {speed * sqrt(3) / 2, -speed / 2}, 1 + gamma * self->mach * speed};
+    self->ahead = (cop_gas){.density = gamma, .pressure = 1};
+    self->behind = (cop_gas){.density = gamma * compression,
+                             .velocity = {speed * sqrt(3) / 2, -speed / 2},
+                             .pressure = 1 + gamma * self->mach * speed,
+                             .dye = 1};
     return true;
 }
 

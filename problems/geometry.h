@@ -22,6 +22,13 @@ static inline double cop_nearest_image(const cop_setup *setup, int axis, double 
     return setup->periodic[axis] ? remainder(distance, cop_domain_length(setup, axis)) : distance;
 }
 
+/* Whether position <= edge. Cell centres may lie exactly on an edge of the initial data; they all
+ * count as before it, whichever way their coordinates were rounded. */
+static inline bool cop_is_before(double position, double edge)
+{
+    return position <= edge + 1e-12 * fabs(edge);
+}
+
 /* The length of a vector, with the same bits for any order and signs of its components. */
 double cop_norm(const double vector[3]);
 

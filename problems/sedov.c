@@ -94,7 +94,7 @@ static void add_seeds(cop_setup *setup, cop_box box)
             double shift = (image >> a & 1) * (box.lo[a] < 0 ? 1 : -1) * self->cells[a];
             double lo = fmax(box.lo[a] + shift, 0), hi = fmin(box.hi[a] + shift, self->cells[a]);
             inside = inside && lo < hi;
-            /* From the centres of the outer cells, which no round-off moves to a neighbour. */
+            /* Short of the outer faces, so that round-off takes in no further patch. */
             seed.lower[a] = setup->domain.lower[a] + (lo + 0.25) * setup->finest_width[a];
             seed.upper[a] = setup->domain.lower[a] + (hi - 0.25) * setup->finest_width[a];
         }
@@ -131,7 +131,8 @@ static bool prepare(cop_setup *setup, cop_error *error)
                         "cells less elongated");
     add_seeds(setup, box);
     self->hot_pressure = self->pressure + (gamma - 1) * self->energy / hot_volume(setup, box);
-    setup->has_exact = cop_sedov_solve(setup->dim, gamma, &self->solution);
+    setup->has_exact =
+        cop_sedov_solve(setup->dim, gamma, &self->solution) && !cop_has_gravity(setup);
     return true;
 }
 
@@ -142,9 +143,9 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
     for (int a = 0; a < setup->dim; a++)
         cell[a] = (int)floor((x[a] - setup->domain.lower[a]) / setup->finest_width[a]);
     bool hot = is_hot(setup, cell);
-    cop_put_gas(setup, (cop_gas){self->density, {0}, hot ? self->hot_pressure : self->pressure},
+    double pressure = hot ? self->hot_pressure : self->pressure;
+    cop_put_gas(setup, (cop_gas){.density = self->density, .pressure = pressure, .dye = hot},
                 primitive);
-    cop_put_dye(setup, hot, primitive);
 }
 
 static void exact(const cop_setup *setup, const double x[3], double time, double *primitive)
@@ -159,11 +160,11 @@ static void exact(const cop_setup *setup, const double x[3], double time, double
         offset[a] = cop_nearest_image(setup, a, x[a] - self->origin[a]);
     double distance = cop_norm(offset);
     double radius = cop_sedov_radius(&self->solution, self->energy, self->density, time);
-    cop_gas gas = {self->density, {0}, self->pressure};
+    cop_gas gas = {.density = self->density, .pressure = self->pressure};
     if (distance < radius) {
         cop_sedov_state state =
             cop_sedov_sample(&self->solution, self->density, radius, time, distance);
-        gas = (cop_gas){state.density, {0}, state.pressure};
+        gas = (cop_gas){.density = state.density, .pressure = state.pressure};
         for (int a = 0; a < setup->dim && distance > 0; a++)
             gas.velocity[a] = state.velocity * (offset[a] / distance);
     }

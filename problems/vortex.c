@@ -1,4 +1,4 @@
-/* Shu's isentropic vortex: a steady swirl, carried along by a uniform flow. */
+/* Shu's isentropic vortex: a steady swirl, carried along by a uniform flow or in free fall. */
 #include "problems/gas.h"
 #include "problems/geometry.h"
 
@@ -92,14 +92,17 @@ static void exact(const cop_setup *setup, const double x[3], double time, double
 {
     const vortex *self = setup->data;
     double gamma = setup->equations->gamma, offset[3] = {0}, arm[3] = {0};
+    cop_frame frame = cop_falling_frame(setup, self->drift, time);
     for (int a = 0; a < setup->dim; a++)
-        offset[a] = cop_nearest_image(setup, a, x[a] - self->origin[a] - self->drift[a] * time);
-    double spin = self->strength / (2 * M_PI) * exp((1 - nearest_arm(setup, offset, arm)) / 2);
+        offset[a] = cop_nearest_image(setup, a, x[a] - self->origin[a] - frame.shift[a]);
+    double bell = exp((1 - nearest_arm(setup, offset, arm)) / 2);
+    double spin = self->strength / (2 * M_PI) * bell;
     double temperature = 1 - (gamma - 1) * spin * spin / (2 * gamma);
-    cop_gas gas = {.density = self->density_scale * pow(temperature, 1 / (gamma - 1))};
+    cop_gas gas = {.density = self->density_scale * pow(temperature, 1 / (gamma - 1)),
+                   .dye = bell / 2};
     gas.pressure = gas.density * temperature * self->velocity_scale * self->velocity_scale;
     for (int a = 0; a < setup->dim; a++)
-        gas.velocity[a] = self->drift[a] + self->velocity_scale * spin * arm[a];
+        gas.velocity[a] = frame.velocity[a] + self->velocity_scale * spin * arm[a];
     cop_put_gas(setup, gas, primitive);
 }
 
