@@ -4,6 +4,15 @@ subdir('sim')
 subdir('io')
 
 program_sources = files(
+  'begin.c',
+  'command.c',
+  'loop.c',
+  'machine.c',
+  'output.c',
+  'program.c',
+  'progress.c',
+  'schedule.c',
+  'stop.c',
 )
 
 program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5, inih, muparser, png,

@@ -24,7 +24,7 @@ typedef struct {
 #define COP_H5_SHAPE(...)                                                                          \
     ((cop_h5_shape){(int)(sizeof((hsize_t[]){__VA_ARGS__}) / sizeof(hsize_t)), {__VA_ARGS__}})
 
-typedef struct {
+typedef struct cop_h5 {
     MPI_Comm comm;
     int rank;
     char *path, *temporary; /* `temporary` is NULL when reading */

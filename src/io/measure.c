@@ -1,0 +1,229 @@
+#include "src/io/measure.h"
+
+#include "src/io/tally.h"
+#include "src/sim/sample.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+enum {
+    LANES = 16,  /* independent running results; divides the cells of any patch */
+    CHUNK = 512, /* cells summed in floating point before the exact sum takes over */
+    BOUNDARY_LAYERS = 4,
+    HASHED_RUN = 4 /* cells along x; divides any patch's edge */
+};
+
+/* Adds up one conserved variable, and bounds one primitive variable, over a chunk of cells.
+ * `extremes` are the maximum and the negated minimum. */
+static double scan_chunk(const double *conserved, const double *primitive, size_t count,
+                         double extremes[2])
+{
+    double sum[LANES] = {0}, low[LANES], high[LANES];
+    memcpy(low, primitive, sizeof low);
+    memcpy(high, primitive, sizeof high);
+    for (size_t c = 0; c < count; c += LANES) {
+#pragma omp simd
+        for (int l = 0; l < LANES; l++) {
+            double value = primitive[c + l];
+            sum[l] += conserved[c + l];
+            low[l] = low[l] < value ? low[l] : value;
+            high[l] = high[l] > value ? high[l] : value;
+        }
+    }
+    double total = 0, lowest = low[0], highest = high[0];
+    for (int l = 0; l < LANES; l++) {
+        total += sum[l];
+        lowest = lowest < low[l] ? lowest : low[l];
+        highest = highest > high[l] ? highest : high[l];
+    }
+    cop_raise(&extremes[0], highest);
+    cop_raise(&extremes[1], -lowest);
+    return total;
+}
+
+/* Sums: the totals, then the patches by level. Maxima: the extremes of each variable. */
+static void count_patch(const cop_simulation *simulation, int patch, cop_tally *tally)
+{
+    const cop_config *config = simulation->config;
+    const cop_patch *leaf = &simulation->mesh->patch[patch];
+    int nvar = config->equations.nvar;
+    size_t cells = cop_patch_cells(&config->grid);
+    double volume = cop_cell_volume(&config->grid, leaf->key.level);
+    for (size_t first = 0; first < cells; first += CHUNK) {
+        size_t count = cells - first < CHUNK ? cells - first : CHUNK;
+        const double *conserved = leaf->state + first;
+        config->kernels->to_primitive(&config->equations, conserved, tally->scratch,
+                                      (ptrdiff_t)cells, count);
+        for (int v = 0; v < nvar; v++)
+            cop_sum_add(&tally->sum[v],
+                        volume * scan_chunk(conserved + v * cells, tally->scratch + v * cells,
+                                            count, &tally->maximum[2 * v]));
+    }
+    cop_sum_add(&tally->sum[nvar + leaf->key.level], 1);
+}
+
+cop_census cop_take_census(const cop_simulation *simulation)
+{
+    int nvar = simulation->mesh->nvar, levels = simulation->config->grid.max_level + 1;
+    double *results = cop_tally_leaves(simulation, count_patch, nvar + levels, 2 * nvar);
+    const double *extremes = results + nvar + levels;
+    cop_census census = {0};
+    for (int v = 0; v < nvar; v++) {
+        census.total[v] = results[v];
+        census.maximum[v] = extremes[2 * v];
+        census.minimum[v] = 0 - extremes[2 * v + 1];
+    }
+    for (int level = 0; level < levels; level++)
+        census.patches[level] = (int64_t)results[nvar + level];
+    free(results);
+    return census;
+}
+
+int cop_count_columns(const cop_config *config)
+{
+    int count = 0;
+    while (config->columns != NULL && config->columns[count] != NULL)
+        count++;
+    return count;
+}
+
+/* One sum and one maximum for each column, of which its reduction uses one. */
+static void evaluate_columns(const cop_simulation *simulation, int patch, cop_tally *tally)
+{
+    const cop_config *config = simulation->config;
+    const cop_grid *grid = &config->grid;
+    const cop_patch *leaf = &simulation->mesh->patch[patch];
+    size_t cells = cop_patch_cells(grid);
+    config->kernels->to_primitive(&config->equations, leaf->state, tally->scratch, (ptrdiff_t)cells,
+                                  cells);
+    int level = leaf->key.level;
+    double volume = cop_cell_volume(grid, level);
+    cop_box box = cop_key_cells(grid, leaf->key);
+    const double *cell = tally->scratch;
+    COP_FOR_BOX (box, i, j, k) {
+        double x[3] = {cop_coordinate(grid, level, 0, i + 0.5),
+                       cop_coordinate(grid, level, 1, j + 0.5),
+                       cop_coordinate(grid, level, 2, k + 0.5)};
+        double primitive[COP_MAX_VARS];
+        for (int v = 0; v < config->equations.nvar; v++)
+            primitive[v] = cell[v * cells];
+        cell++;
+        for (int c = 0; config->columns[c] != NULL; c++) {
+            const cop_history_column *column = config->columns[c];
+            double value = column->value(&config->setup, x, simulation->timeline.time, primitive);
+            if (column->reduction == COP_INTEGRAL)
+                cop_sum_add(&tally->sum[c], value * volume);
+            else
+                cop_raise(&tally->maximum[c], column->reduction == COP_MINIMUM ? -value : value);
+        }
+    }
+}
+
+void cop_measure_columns(const cop_simulation *simulation, double *values)
+{
+    int count = cop_count_columns(simulation->config);
+    if (count == 0)
+        return;
+    double *results = cop_tally_leaves(simulation, evaluate_columns, count, count);
+    for (int c = 0; c < count; c++) {
+        cop_reduction reduction = simulation->config->columns[c]->reduction;
+        double extreme = reduction == COP_MINIMUM ? 0 - results[count + c] : results[count + c];
+        values[c] = reduction == COP_INTEGRAL ? results[c] : extreme;
+    }
+    free(results);
+}
+
+/* The cells of a patch that are not next to a level boundary. */
+static cop_box away_from_jumps(const cop_mesh *mesh, int patch)
+{
+    cop_box box = cop_cube(mesh->grid.dim, mesh->grid.patch);
+    for (int a = 0; a < mesh->grid.dim; a++) {
+        box.lo[a] += cop_mesh_level_jump(mesh, patch, a, 0) ? BOUNDARY_LAYERS : 0;
+        box.hi[a] -= cop_mesh_level_jump(mesh, patch, a, 1) ? BOUNDARY_LAYERS : 0;
+    }
+    return box;
+}
+
+enum { ALL_CELLS, BOUNDARY_CELLS, LEVEL_CELLS };
+
+static void add_error(cop_tally *tally, int slot, double error, double volume)
+{
+    cop_sum_add(&tally->sum[slot], error * volume);
+    cop_raise(&tally->maximum[slot], error);
+}
+
+/* One sum and one maximum for each set of cells and each variable. */
+static void compare_patch(const cop_simulation *simulation, int patch, cop_tally *tally)
+{
+    const cop_config *config = simulation->config;
+    const cop_patch *leaf = &simulation->mesh->patch[patch];
+    int nvar = config->equations.nvar;
+    size_t cells = cop_patch_cells(&config->grid);
+    double *found = tally->scratch, *exact = tally->scratch + nvar * cells;
+    cop_sample_exact(config, leaf->key, simulation->timeline.time, found);
+    config->kernels->to_primitive(&config->equations, found, exact, (ptrdiff_t)cells, cells);
+    config->kernels->to_primitive(&config->equations, leaf->state, found, (ptrdiff_t)cells, cells);
+
+    double volume = cop_cell_volume(&config->grid, leaf->key.level);
+    cop_box box = cop_cube(config->grid.dim, config->grid.patch);
+    cop_box inner = away_from_jumps(simulation->mesh, patch);
+    for (int v = 0; v < nvar; v++) {
+        COP_FOR_BOX (box, i, j, k) {
+            double error = fabs(*found++ - *exact++);
+            add_error(tally, ALL_CELLS * nvar + v, error, volume);
+            add_error(tally, (LEVEL_CELLS + leaf->key.level) * nvar + v, error, volume);
+            if (cop_box_is_empty(cop_box_meet(inner, (cop_box){{i, j, k}, {i + 1, j + 1, k + 1}})))
+                add_error(tally, BOUNDARY_CELLS * nvar + v, error, volume);
+        }
+    }
+}
+
+cop_errors cop_measure_errors(const cop_simulation *simulation)
+{
+    int nvar = simulation->mesh->nvar;
+    int sets = LEVEL_CELLS + simulation->config->grid.max_level + 1;
+    double *results = cop_tally_leaves(simulation, compare_patch, sets * nvar, sets * nvar);
+    cop_errors errors = {0};
+    for (int set = 0; set < sets; set++) {
+        cop_norms *norms = set == ALL_CELLS        ? &errors.all
+                           : set == BOUNDARY_CELLS ? &errors.level_boundary
+                                                   : &errors.level[set - LEVEL_CELLS];
+        for (int v = 0; v < nvar; v++) {
+            norms->l1[v] = results[set * nvar + v];
+            norms->linf[v] = isnan(norms->l1[v]) ? NAN : fmax(0, results[(sets + set) * nvar + v]);
+        }
+    }
+    free(results);
+    return errors;
+}
+
+/* Checkpoints store this hash: its definition is part of their format. */
+static uint64_t hash_patch(const cop_mesh *mesh, const cop_patch *leaf)
+{
+    cop_box box = cop_key_cells(&mesh->grid, leaf->key);
+    const double *values = leaf->state;
+    uint64_t sum = 0;
+    for (int v = 0; v < mesh->nvar; v++) {
+        COP_FOR_ROWS (box, j, k) {
+            for (int i = box.lo[0]; i < box.hi[0]; i += HASHED_RUN, values += HASHED_RUN) {
+                int64_t record[5 + HASHED_RUN] = {leaf->key.level, v, i, j, k};
+                memcpy(record + 5, values, HASHED_RUN * sizeof *values);
+                sum += XXH3_64bits(record, sizeof record);
+            }
+        }
+    }
+    return sum;
+}
+
+uint64_t cop_state_hash(const cop_mesh *mesh)
+{
+    uint64_t sum = 0;
+#pragma omp parallel for reduction(+ : sum)
+    for (int p = 0; p < mesh->count; p++)
+        sum += hash_patch(mesh, &mesh->patch[p]);
+    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, mesh->comm);
+    return sum;
+}
