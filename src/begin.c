@@ -88,7 +88,7 @@ static bool start(cop_run *run, cop_error *error)
 {
     if (!read_input(run, error) || run->command->check_only)
         return error->status == COP_OK;
-    run->directory = cop_format("%s", run->command->directory ? run->command->directory : ".");
+    run->directory = cop_string("%s", run->command->directory ? run->command->directory : ".");
     /* Refuse before the work of setting up, but remove nothing until that has succeeded. */
     bool overwrite = may_overwrite(run);
     if (!overwrite && !claim_directory(run, false, error))
@@ -121,7 +121,7 @@ static bool take_over(cop_run *run, const char *path, const cop_checkpoint *chec
     if (run->simulation == NULL)
         return false;
     char *home = cop_parent_directory(path);
-    run->directory = cop_format("%s", run->command->directory ? run->command->directory : home);
+    run->directory = cop_string("%s", run->command->directory ? run->command->directory : home);
     run->saved = run->machine.rank == 0 && same_file(home, run->directory) &&
                  strcmp(checkpoint->input, run->config->resolved) == 0;
     MPI_Bcast(&run->saved, 1, MPI_C_BOOL, 0, run->machine.comm);

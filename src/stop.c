@@ -33,7 +33,7 @@ void cop_catch_signals(void)
 
 cop_watch cop_watch_start(const cop_run *run)
 {
-    return (cop_watch){.run = run, .stop_file = cop_format("%s/STOP", run->directory)};
+    return (cop_watch){.run = run, .stop_file = cop_string("%s/STOP", run->directory)};
 }
 
 /* For starting and ending the processes, which this clock does not see. */

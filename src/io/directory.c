@@ -35,7 +35,7 @@ char *cop_output_path(const char *directory, const char *name, cop_file_kind kin
     char digits[24] = "";
     if (kind < COP_HISTORY_FILE)
         snprintf(digits, sizeof digits, "%0*" PRId64, LEAST_DIGITS, number);
-    return cop_format("%s%s%s%s%s%s", directory, separator(directory), name, patterns[kind].middle,
+    return cop_string("%s%s%s%s%s%s", directory, separator(directory), name, patterns[kind].middle,
                       digits, patterns[kind].ending);
 }
 
@@ -87,7 +87,7 @@ cop_listing cop_list_files(const char *directory, const char *name, cop_file_kin
         int64_t number = file_number(entry->d_name, name, kind);
         if (number < 0)
             continue;
-        char *path = cop_format("%s%s%s", directory, separator(directory), entry->d_name);
+        char *path = cop_string("%s%s%s", directory, separator(directory), entry->d_name);
         cop_seal seal = {0};
         bool sealed = kind == COP_CHECKPOINT_FILE && cop_seal_read(path, &seal, &(cop_error){0});
         COP_APPEND(listing, (cop_listed_file){path, number, sealed, seal.run_id, seal.stamp});
@@ -141,7 +141,7 @@ static char *find_stranger(const char *directory, const char *name, bool resumin
         for (size_t f = 0; f < files.count; f++) {
             const cop_listed_file *file = &files.item[f];
             if (stranger == NULL && (!resuming || (file->sealed && file->run_id != ledger->run_id)))
-                stranger = cop_format("%s", file->path);
+                stranger = cop_string("%s", file->path);
             if (file->stamp > ledger->stamp)
                 ledger->stamp = file->stamp;
         }

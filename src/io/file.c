@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-char *cop_format(const char *format, ...)
+char *cop_string(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -28,8 +28,8 @@ char *cop_parent_directory(const char *path)
 {
     const char *slash = strrchr(path, '/');
     if (slash == NULL)
-        return cop_format(".");
-    return cop_format("%.*s", slash == path ? 1 : (int)(slash - path), path);
+        return cop_string(".");
+    return cop_string("%.*s", slash == path ? 1 : (int)(slash - path), path);
 }
 
 /* Returns 0 or an errno value. Cuts `path` at each slash in turn, and restores it. */
@@ -54,7 +54,7 @@ static int make_directories(char *path)
 
 bool cop_make_directory(const char *path, cop_error *error)
 {
-    char *copy = cop_format("%s", path);
+    char *copy = cop_string("%s", path);
     int cause = make_directories(copy);
     free(copy);
     return cause == 0 || cop_fail(error, COP_FAILURE, "cannot write into the directory %s: %s",
@@ -73,7 +73,7 @@ bool cop_fail_to_write(cop_error *error, const char *path, int cause)
 
 char *cop_temporary_path(const char *path)
 {
-    return cop_format("%s.tmp", path);
+    return cop_string("%s.tmp", path);
 }
 
 /* Some file systems have nothing to flush, and say so with an error. */

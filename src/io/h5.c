@@ -72,7 +72,7 @@ static cop_h5 *new_file(MPI_Comm comm, const char *path)
     cop_h5 *file = cop_alloc(1, sizeof *file);
     file->comm = comm;
     MPI_Comm_rank(comm, &file->rank);
-    file->path = cop_format("%s", path);
+    file->path = cop_string("%s", path);
     file->id = H5I_INVALID_HID;
     return file;
 }

@@ -35,14 +35,14 @@ static double missing_value(const char *name)
 
 static void add_column(cop_history *history, const char *name)
 {
-    COP_APPEND(history->columns, (column){cop_format("%s", name), missing_value(name)});
+    COP_APPEND(history->columns, (column){cop_string("%s", name), missing_value(name)});
 }
 
 /* Sets the next value of a row. The first row looks its column up by name, or adds it. */
 static void set(cop_history *history, const char *prefix, const char *stem, double value)
 {
     if (history->filled == history->order.count) {
-        char *name = cop_format("%s%s", prefix, stem);
+        char *name = cop_string("%s%s", prefix, stem);
         for (char *c = name; (c = strpbrk(c, ",\"\r\n")) != NULL;)
             *c = '_';
         size_t at = 0;
@@ -150,7 +150,7 @@ cop_history *cop_history_open(const cop_simulation *simulation, const char *path
                               cop_error *error)
 {
     cop_history *history = cop_alloc(1, sizeof *history);
-    *history = (cop_history){.path = cop_format("%s", path), .descriptor = -1, .last_step = -1};
+    *history = (cop_history){.path = cop_string("%s", path), .descriptor = -1, .last_step = -1};
     if (simulation->mesh->rank == 0) {
         cop_error own = {0};
         start_file(history, simulation, resuming, &own);

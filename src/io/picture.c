@@ -141,8 +141,8 @@ static char *make_title(const cop_simulation *simulation)
     const char *name = simulation->config->equations.variable[0].primitive;
     double time = simulation->timeline.time;
     if (grid->dim == 2)
-        return cop_format("%s at t = %g", name, time);
-    return cop_format("%s at t = %g, z = %g", name, time, (grid->lower[2] + grid->upper[2]) / 2);
+        return cop_string("%s at t = %g", name, time);
+    return cop_string("%s at t = %g, z = %g", name, time, (grid->lower[2] + grid->upper[2]) / 2);
 }
 
 static void save(const cop_canvas *canvas, const char *path, cop_error *error)
@@ -183,7 +183,7 @@ bool cop_write_picture(const cop_simulation *simulation, const char *directory, 
     const cop_output_config *output = &simulation->config->output;
     cop_raster raster = cop_rasterise(simulation, output->picture_width);
     if (simulation->mesh->rank == 0) {
-        char *path = cop_format("%s/%s_%04d.png", directory, output->name, number);
+        char *path = cop_string("%s/%s_%04d.png", directory, output->name, number);
         draw(simulation, &raster, path, error);
         free(path);
     }

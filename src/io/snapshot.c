@@ -175,9 +175,9 @@ bool cop_write_snapshot(const cop_simulation *simulation, const char *directory,
                         cop_error *error)
 {
     const char *name = simulation->config->output.name;
-    char *data_name = cop_format("%s_hdf5_plt_cnt_%04d.flash", name, number);
-    char *data_path = cop_format("%s/%s", directory, data_name);
-    char *xdmf_path = cop_format("%s/%s_%04d.xmf2", directory, name, number);
+    char *data_name = cop_string("%s_hdf5_plt_cnt_%04d.flash", name, number);
+    char *data_path = cop_string("%s/%s", directory, data_name);
+    char *xdmf_path = cop_string("%s/%s_%04d.xmf2", directory, name, number);
     cop_snapshot_fields fields;
     cop_list_snapshot_fields(simulation->config, &fields);
     cop_snapshot_tree *tree = cop_snapshot_tree_create(simulation->mesh);
