@@ -77,6 +77,32 @@ static inline double cop_mean_weight(const cop_grid *grid, int level)
     return (1 - ldexp(1, 2 * (level - grid->max_level))) / 24;
 }
 
+static inline bool cop_is_periodic(const cop_grid *grid, int axis)
+{
+    return axis < grid->dim && grid->boundary[axis][0] == COP_PERIODIC;
+}
+
+/* Moves `key` into the domain along periodic axes. Returns whether it then lies inside. */
+static inline bool cop_key_wrap(const cop_grid *grid, cop_key *key)
+{
+    for (int a = 0; a < grid->dim; a++) {
+        int patches = grid->roots[a] << key->level;
+        if (key->index[a] >= 0 && key->index[a] < patches)
+            continue;
+        if (!cop_is_periodic(grid, a))
+            return false;
+        key->index[a] -= cop_floor_div(key->index[a], patches) * patches;
+    }
+    return true;
+}
+
+/* The patch-sized place beyond a face; it may lie outside the domain. */
+static inline cop_key cop_key_beyond(cop_key key, int axis, int side)
+{
+    key.index[axis] += side ? 1 : -1;
+    return key;
+}
+
 static inline cop_key cop_key_parent(cop_key key)
 {
     return (cop_key){key.level - 1, {key.index[0] >> 1, key.index[1] >> 1, key.index[2] >> 1}};

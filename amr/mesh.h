@@ -4,6 +4,7 @@
 
 #include "amr/grid.h"
 #include "base/error.h"
+#include "base/field.h"
 
 #include <mpi.h>
 #include <stdint.h>
@@ -26,7 +27,14 @@ typedef struct {
     int deepest;          /* the finest level on any rank */
     struct cop_forest *forest;
     struct cop_pool *pool;
+    struct cop_directory *directory;
 } cop_mesh;
+
+/* A view of values laid out like a patch's state. */
+static inline cop_field cop_patch_field(const cop_grid *grid, double *values)
+{
+    return cop_dense_field(values, grid->patch, grid->patch, grid->dim == 3 ? grid->patch : 1);
+}
 
 /* Collective. The leaves of level 0, with uninitialised states. */
 cop_mesh *cop_mesh_create(MPI_Comm comm, const cop_grid *grid, int nvar);
@@ -36,6 +44,9 @@ cop_mesh *cop_mesh_create(MPI_Comm comm, const cop_grid *grid, int nvar);
  * balance, every rank gets NULL and the same error. They may be deeper than grid->max_level. */
 cop_mesh *cop_mesh_from_leaves(MPI_Comm comm, const cop_grid *grid, int nvar, const cop_key *keys,
                                int count, cop_error *error);
+
+/* Whether that face of a local patch borders a leaf of another level. */
+bool cop_mesh_level_jump(const cop_mesh *mesh, int patch, int axis, int side);
 
 /* Accepts NULL. */
 void cop_mesh_destroy(cop_mesh *mesh);

@@ -1,3 +1,32 @@
+amr_dependencies = [base, mpi, openmp, p4est]
+
+forests = []
+foreach dim : ['2', '3']
+  forests += static_library('forest' + dim + 'd', 'forest.c', c_args: '-DCOP_DIM=' + dim,
+                            dependencies: amr_dependencies)
+endforeach
+
+amr_sources = files(
+  'agree.c',
+  'blocks.c',
+  'boundary.c',
+  'channel.c',
+  'demands.c',
+  'directory.c',
+  'flux_register.c',
+  'gather.c',
+  'ghost_plan.c',
+  'key_map.c',
+  'mesh.c',
+  'partition.c',
+  'pool.c',
+  'post.c',
+  'prolong.c',
+  'regrid.c',
+  'repair.c',
+  'transfer.c',
+)
+
 amr = declare_dependency(
-  link_with: static_library('amr', 'agree.c', dependencies: [base, mpi, openmp, p4est]),
-  dependencies: [base, mpi, openmp])
+  link_with: static_library('amr', amr_sources, link_whole: forests, dependencies: amr_dependencies),
+  dependencies: amr_dependencies)

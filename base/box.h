@@ -67,6 +67,55 @@ static inline cop_box cop_box_grow(cop_box box, int dim, int layers)
     return box;
 }
 
+/* The cells, `factor` times as wide, that overlap the box. */
+static inline cop_box cop_box_coarsen(cop_box box, int dim, int factor)
+{
+    for (int a = 0; a < dim; a++) {
+        box.lo[a] = cop_floor_div(box.lo[a], factor);
+        box.hi[a] = cop_floor_div(box.hi[a] - 1, factor) + 1;
+    }
+    return box;
+}
+
+/* The cells, half as wide, that make up the box. */
+static inline cop_box cop_box_refine(cop_box box, int dim)
+{
+    for (int a = 0; a < dim; a++) {
+        box.lo[a] *= 2;
+        box.hi[a] *= 2;
+    }
+    return box;
+}
+
+/* The box as counted from cell `origin`. */
+static inline cop_box cop_box_from(cop_box box, const int origin[3])
+{
+    cop_box moved;
+    for (int a = 0; a < 3; a++) {
+        moved.lo[a] = box.lo[a] - origin[a];
+        moved.hi[a] = box.hi[a] - origin[a];
+    }
+    return moved;
+}
+
+/* The box's outermost layer of cells on one side of an axis. */
+static inline cop_box cop_box_face(cop_box box, int axis, int side)
+{
+    if (side)
+        box.lo[axis] = box.hi[axis] - 1;
+    else
+        box.hi[axis] = box.lo[axis] + 1;
+    return box;
+}
+
+static inline bool cop_box_contains(cop_box box, cop_box part)
+{
+    for (int a = 0; a < 3; a++)
+        if (part.lo[a] < box.lo[a] || part.hi[a] > box.hi[a])
+            return false;
+    return true;
+}
+
 /* The cells in both boxes; may be empty. */
 static inline cop_box cop_box_meet(cop_box box, cop_box other)
 {

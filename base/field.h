@@ -22,6 +22,13 @@ static inline cop_field cop_dense_field(double *data, int nx, int ny, int nz)
     return (cop_field){data, nx, (ptrdiff_t)nx * ny, (ptrdiff_t)nx * ny * nz};
 }
 
+/* The same cells, counted from `cell`. */
+static inline cop_field cop_field_from(cop_field field, const int cell[3])
+{
+    field.data = cop_field_at(field, 0, cell[0], cell[1], cell[2]);
+    return field;
+}
+
 /* A box of cells stored as separate dense cubes (squares in 2D) of `size` cells per edge. */
 typedef struct {
     double *const *tile; /* x fastest; a NULL tile is not wanted and is left out */

@@ -1,0 +1,17 @@
+/* Ghost cells beyond the edges of the domain. */
+#ifndef COP_AMR_BOUNDARY_H
+#define COP_AMR_BOUNDARY_H
+
+#include "amr/grid.h"
+#include "amr/rules.h"
+#include "base/field.h"
+
+/* The part of `box`, on `level`, that lies in the domain or its periodic images. */
+cop_box cop_box_inside(const cop_grid *grid, int level, cop_box box);
+
+/* Fills the rest of `box` from that part, along x, then y, then z. `cells` is counted from the
+ * box's lower corner. The box reaches no further out of the domain than into it. */
+void cop_fill_boundaries(const cop_grid *grid, const cop_rules *rules, int level, cop_box box,
+                         cop_field cells, double time);
+
+#endif

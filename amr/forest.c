@@ -1,0 +1,336 @@
+/* Compiled once per dimension, with COP_DIM set. */
+#include "amr/forest.h"
+
+#include "amr/agree.h"
+#include "base/sizes.h"
+
+#if COP_DIM == 2
+#include <p4est_algorithms.h>
+#include <p4est_communication.h>
+#include <p4est_extended.h>
+#include <p4est_ghost.h>
+#include <p4est_io.h>
+#define OPERATIONS cop_forest_2d
+#define DEEPEST COP_MAX_LEVEL
+#else
+#include <p4est_to_p8est.h>
+
+#include <p8est_algorithms.h>
+#include <p8est_communication.h>
+#include <p8est_extended.h>
+#include <p8est_ghost.h>
+#include <p8est_io.h>
+#define OPERATIONS cop_forest_3d
+#define DEEPEST COP_MAX_LEVEL_3D
+#endif
+
+struct cop_forest {
+    p4est_connectivity_t *brick;
+    p4est_t *p4est;
+};
+
+/* Loops over the local leaves; `n` counts them. */
+#define FOR_LEAVES(p4est, tree, leaf, n)                                                           \
+    for (int tree = (p4est)->first_local_tree, n = 0; tree <= (p4est)->last_local_tree; tree++)    \
+        for (p4est_quadrant_t *leaf = first_leaf(p4est, tree),                                     \
+                              *end = leaf + leaf_count(p4est, tree);                               \
+             leaf < end; leaf++, n++)
+
+static size_t leaf_count(const p4est_t *p4est, int tree)
+{
+    return tree < 0 ? 0 : p4est_tree_array_index(p4est->trees, tree)->quadrants.elem_count;
+}
+
+static p4est_quadrant_t *first_leaf(const p4est_t *p4est, int tree)
+{
+    return (p4est_quadrant_t *)p4est_tree_array_index(p4est->trees, tree)->quadrants.array;
+}
+
+static cop_key root_key(const p4est_connectivity_t *brick, int tree)
+{
+    size_t vertex = (size_t)brick->tree_to_vertex[(size_t)tree * P4EST_CHILDREN];
+    const double *corner = &brick->vertices[3 * vertex];
+    return (cop_key){0, {(int)corner[0], (int)corner[1], (int)corner[2]}};
+}
+
+static bool precedes_on_curve(cop_key a, cop_key b)
+{
+    int axis = 0;
+    for (int other = 1; other < COP_DIM; other++) {
+        int leading = a.index[axis] ^ b.index[axis], bits = a.index[other] ^ b.index[other];
+        if (!(bits < leading && bits < (bits ^ leading)))
+            axis = other;
+    }
+    return a.index[axis] < b.index[axis];
+}
+
+/* A brick numbers its trees along the Morton curve. */
+static int tree_of(const p4est_connectivity_t *brick, cop_key key)
+{
+    cop_key root = {0, {0}};
+    for (int a = 0; a < COP_DIM; a++)
+        root.index[a] = key.index[a] >> key.level;
+    int low = 0, high = brick->num_trees - 1;
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        if (precedes_on_curve(root_key(brick, middle), root))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static cop_key key_of(const p4est_connectivity_t *brick, int tree, const p4est_quadrant_t *leaf)
+{
+#if COP_DIM == 2
+    const int corner[] = {leaf->x, leaf->y};
+#else
+    const int corner[] = {leaf->x, leaf->y, leaf->z};
+#endif
+    cop_key key = root_key(brick, tree);
+    key.level = (unsigned char)leaf->level;
+    for (int a = 0; a < COP_DIM; a++)
+        key.index[a] = (key.index[a] << key.level) + (corner[a] >> (P4EST_MAXLEVEL - key.level));
+    return key;
+}
+
+static p4est_qcoord_t coordinate_in_tree(cop_key key, int axis)
+{
+    return (key.index[axis] & ((1 << key.level) - 1)) << (P4EST_MAXLEVEL - key.level);
+}
+
+static cop_forest *bare_forest(const cop_grid *grid)
+{
+    if (sc_package_id < 0) {
+        sc_init(MPI_COMM_NULL, 0, 0, NULL, SC_LP_ERROR);
+        p4est_init(NULL, SC_LP_ERROR);
+    }
+    int wraps[3];
+    for (int a = 0; a < 3; a++)
+        wraps[a] = grid->boundary[a][0] == COP_PERIODIC;
+    const int *roots = grid->roots;
+    cop_forest *forest = cop_alloc(1, sizeof *forest);
+#if COP_DIM == 2
+    forest->brick = p4est_connectivity_new_brick(roots[0], roots[1], wraps[0], wraps[1]);
+#else
+    forest->brick =
+        p8est_connectivity_new_brick(roots[0], roots[1], roots[2], wraps[0], wraps[1], wraps[2]);
+#endif
+    return forest;
+}
+
+static cop_forest *create(MPI_Comm comm, const cop_grid *grid)
+{
+    cop_forest *forest = bare_forest(grid);
+    forest->p4est = p4est_new_ext(comm, forest->brick, 0, 0, 1, 0, NULL, NULL);
+    return forest;
+}
+
+static void destroy(cop_forest *forest)
+{
+    if (forest->p4est != NULL)
+        p4est_destroy(forest->p4est);
+    p4est_connectivity_destroy(forest->brick);
+    free(forest);
+}
+
+/* A stretch of the curve. Each end is a tree, and a count of deepest-level leaves within it. */
+typedef struct {
+    int64_t from[2], to[2];
+    int64_t leaves;
+} stretch;
+
+static stretch stretch_of(const p4est_connectivity_t *brick, cop_key key)
+{
+    int64_t place = 0;
+    for (int bit = 0; bit < key.level; bit++)
+        for (int a = 0; a < COP_DIM; a++)
+            place |= (int64_t)(key.index[a] >> bit & 1) << (COP_DIM * bit + a);
+    int tree = tree_of(brick, key), shift = COP_DIM * (DEEPEST - key.level);
+    bool ends_tree = place + 1 == (int64_t)1 << (COP_DIM * key.level);
+    return (stretch){
+        {tree, place << shift}, {tree + ends_tree, ends_tree ? 0 : (place + 1) << shift}, 1};
+}
+
+/* Appends `next`; false if that leaves a gap or an overlap. */
+static bool extend(stretch *whole, stretch next)
+{
+    if (next.leaves == 0)
+        return true;
+    if (whole->leaves == 0) {
+        *whole = next;
+        return true;
+    }
+    bool joins = memcmp(whole->to, next.from, sizeof next.from) == 0;
+    memcpy(whole->to, next.to, sizeof next.to);
+    whole->leaves += next.leaves;
+    return joins;
+}
+
+static bool lies_in_domain(const cop_grid *grid, cop_key key)
+{
+    if (key.level < 0 || key.level > DEEPEST)
+        return false;
+    for (int a = 0; a < 3; a++) {
+        int64_t patches = a < COP_DIM ? (int64_t)grid->roots[a] << key.level : 1;
+        if (key.index[a] < 0 || key.index[a] >= patches ||
+            patches * grid->patch > COP_MAX_AXIS_CELLS)
+            return false;
+    }
+    return true;
+}
+
+/* Whether the keys of all ranks tile the domain; fills in each rank's first leaf. */
+static bool tile_domain(MPI_Comm comm, const cop_grid *grid, const p4est_connectivity_t *brick,
+                        const cop_key *keys, int count, int64_t *first, cop_error *error)
+{
+    const char *const gap = "the leaves do not tile the domain in order";
+    stretch mine = {0};
+    for (int n = 0; n < count && error->status == COP_OK; n++) {
+        if (!lies_in_domain(grid, keys[n]))
+            cop_fail(error, COP_BAD_INPUT, "a leaf lies outside the domain or its levels");
+        else if (!extend(&mine, stretch_of(brick, keys[n])))
+            cop_fail(error, COP_BAD_INPUT, "%s", gap);
+    }
+    if (!cop_agree(comm, error))
+        return false;
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    stretch *all = cop_alloc((size_t)ranks, sizeof *all), whole = {0};
+    MPI_Allgather(&mine, sizeof mine, MPI_BYTE, all, sizeof mine, MPI_BYTE, comm);
+    bool joined = true;
+    for (int r = 0; r < ranks; r++) {
+        joined = extend(&whole, all[r]) && joined;
+        first[r + 1] = whole.leaves;
+    }
+    free(all);
+    const stretch domain = {{0, 0}, {brick->num_trees, 0}, whole.leaves};
+    return (joined && memcmp(&whole, &domain, sizeof whole) == 0) ||
+           cop_fail(error, COP_BAD_INPUT, "%s", gap);
+}
+
+static p4est_t *inflate(MPI_Comm comm, p4est_connectivity_t *brick, const cop_key *keys, int count,
+                        const int64_t *first)
+{
+    int64_t *before_tree = cop_alloc((size_t)brick->num_trees + 1, sizeof *before_tree);
+    sc_array_t *numbers = sc_array_new(sizeof(p4est_qcoord_t));
+    for (int n = 0; n < count; n++) {
+        before_tree[tree_of(brick, keys[n]) + 1]++;
+        for (int a = 0; a < COP_DIM; a++)
+            *(p4est_qcoord_t *)sc_array_push(numbers) = coordinate_in_tree(keys[n], a);
+        *(p4est_qcoord_t *)sc_array_push(numbers) = keys[n].level;
+    }
+    MPI_Allreduce(MPI_IN_PLACE, before_tree + 1, brick->num_trees, MPI_INT64_T, MPI_SUM, comm);
+    for (int tree = 0; tree < brick->num_trees; tree++)
+        before_tree[tree + 1] += before_tree[tree];
+    p4est_t *p4est = p4est_inflate(comm, brick, first, before_tree, numbers, NULL, NULL);
+    sc_array_destroy(numbers);
+    free(before_tree);
+    return p4est;
+}
+
+static cop_forest *from_leaves(MPI_Comm comm, const cop_grid *grid, const cop_key *keys, int count,
+                               cop_error *error)
+{
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    int64_t *first = cop_alloc((size_t)ranks + 1, sizeof *first);
+    cop_forest *forest = bare_forest(grid);
+    if (tile_domain(comm, grid, forest->brick, keys, count, first, error)) {
+        forest->p4est = inflate(comm, forest->brick, keys, count, first);
+        p4est_balance(forest->p4est, P4EST_CONNECT_FULL, NULL);
+        if (forest->p4est->global_num_quadrants != first[ranks])
+            cop_fail(error, COP_BAD_INPUT, "adjacent leaves differ by more than one level");
+    }
+    free(first);
+    if (error->status == COP_OK)
+        return forest;
+    destroy(forest);
+    return NULL;
+}
+
+static const int64_t *first_leaves(const cop_forest *forest)
+{
+    return forest->p4est->global_first_quadrant;
+}
+
+static void leaves(const cop_forest *forest, cop_key *keys)
+{
+    FOR_LEAVES (forest->p4est, tree, leaf, n)
+        keys[n] = key_of(forest->brick, tree, leaf);
+}
+
+static void adjacent_leaves(cop_forest *forest, cop_remote_leaves *found)
+{
+    if (forest->p4est->mpisize == 1)
+        return;
+    p4est_ghost_t *layer = p4est_ghost_new(forest->p4est, P4EST_CONNECT_FULL);
+    for (int rank = 0; rank < layer->mpisize; rank++)
+        for (int n = layer->proc_offsets[rank]; n < layer->proc_offsets[rank + 1]; n++) {
+            const p4est_quadrant_t *leaf = p4est_quadrant_array_index(&layer->ghosts, (size_t)n);
+            cop_key key = key_of(forest->brick, leaf->p.piggy3.which_tree, leaf);
+            COP_APPEND(*found, (cop_remote_leaf){key, rank});
+        }
+    p4est_ghost_destroy(layer);
+}
+
+static int owner(const cop_forest *forest, cop_key key)
+{
+    p4est_quadrant_t quadrant = {
+        .x = coordinate_in_tree(key, 0),
+        .y = coordinate_in_tree(key, 1),
+#if COP_DIM == 3
+        .z = coordinate_in_tree(key, 2),
+#endif
+        .level = (int8_t)key.level,
+    };
+    p4est_t *p4est = forest->p4est;
+    return p4est_comm_find_owner(p4est, tree_of(forest->brick, key), &quadrant, p4est->mpirank);
+}
+
+/* p4est's callbacks find a leaf's mark or weight in its user_int. */
+static int number_of(p4est_t *p4est, p4est_topidx_t tree, p4est_quadrant_t *leaf)
+{
+    (void)p4est, (void)tree;
+    return leaf->p.user_int;
+}
+
+static void unmark(p4est_t *p4est, p4est_topidx_t tree, p4est_quadrant_t *leaf)
+{
+    (void)p4est, (void)tree;
+    leaf->p.user_int = COP_STAY;
+}
+
+static int should_refine(p4est_t *p4est, p4est_topidx_t tree, p4est_quadrant_t *leaf)
+{
+    return number_of(p4est, tree, leaf) == COP_REFINE;
+}
+
+static int should_coarsen(p4est_t *p4est, p4est_topidx_t tree, p4est_quadrant_t *family[])
+{
+    for (int child = 0; child < P4EST_CHILDREN; child++)
+        if (number_of(p4est, tree, family[child]) != COP_COARSEN)
+            return 0;
+    return 1;
+}
+
+static void adapt(cop_forest *forest, const cop_mark *marks)
+{
+    FOR_LEAVES (forest->p4est, tree, leaf, n)
+        leaf->p.user_int = marks[n];
+    p4est_coarsen(forest->p4est, 0, should_coarsen, unmark);
+    p4est_refine(forest->p4est, 0, should_refine, unmark);
+    p4est_balance(forest->p4est, P4EST_CONNECT_FULL, NULL);
+}
+
+static void partition(cop_forest *forest, const int *weights)
+{
+    FOR_LEAVES (forest->p4est, tree, leaf, n)
+        leaf->p.user_int = weights[n];
+    p4est_partition_ext(forest->p4est, 1, number_of);
+}
+
+const cop_forest_operations OPERATIONS = {
+    create, from_leaves, destroy, first_leaves, leaves, adjacent_leaves, owner, adapt, partition,
+};

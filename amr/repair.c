@@ -1,0 +1,110 @@
+#include "amr/repair.h"
+
+#include "amr/mesh.h"
+#include "amr/transfer.h"
+
+#include <string.h>
+
+typedef struct {
+    const cop_rules *rules;
+    const double *cells, *mean;
+    size_t count;
+    double *trial;
+} pull;
+
+static bool are_admissible(const cop_rules *rules, const double *cells, size_t count)
+{
+    return rules->admissible(rules->context, cells, (ptrdiff_t)count, count, NULL);
+}
+
+/* Tries keeping these shares of the cells' departures from the mean. A carried variable departs
+ * from the mean concentration. */
+static bool try_shares(const pull *task, double share, double carried_share)
+{
+    const cop_rules *rules = task->rules;
+    size_t count = task->count;
+    for (int v = 0; v < rules->nvar; v++) {
+        const double *from = task->cells + (size_t)v * count, mean = task->mean[v];
+        double *to = task->trial + (size_t)v * count;
+        if (v < rules->nvar - rules->carried) {
+            for (size_t i = 0; i < count; i++)
+                to[i] = share == 1 ? from[i] : mean + share * (from[i] - mean);
+        } else {
+            double concentration = mean / task->mean[0];
+            for (size_t i = 0; i < count; i++)
+                to[i] = concentration * task->trial[i] +
+                        carried_share * (from[i] - concentration * task->cells[i]);
+        }
+    }
+    return are_admissible(rules, task->trial, count);
+}
+
+void cop_pull_to_mean(const cop_rules *rules, double *cells, size_t count, const double *mean,
+                      double *trial)
+{
+    const double least = 0x1p-10;
+    const pull task = {rules, cells, mean, count, trial};
+    double share = 1;
+    while (share > 0 && !try_shares(&task, share, 0))
+        share = share > least ? share / 2 : 0;
+    /* Stopping short keeps clear of a near vacuum, whose sound speed would ruin the time step. */
+    if (share < 1)
+        share *= 0.75;
+    double carried_share = share;
+    while (!try_shares(&task, share, carried_share) && carried_share > 0)
+        carried_share = carried_share > least ? carried_share / 2 : 0;
+    memcpy(cells, trial, (size_t)rules->nvar * count * sizeof *cells);
+}
+
+/* The mean of a cube of cells, by restriction for as long as that works, to keep symmetries. */
+static void mean_of_cube(const cop_rules *rules, cop_field cells, int size, double *scratch,
+                         double *mean)
+{
+    for (; size % 2 == 0; size /= 2) {
+        cop_box half = cop_cube(rules->dim, size / 2);
+        cop_field coarse = cop_box_field(scratch, half);
+        cop_restrict_cells(coarse, cells, half, rules->nvar, rules->dim);
+        cells = coarse;
+        scratch += rules->nvar * coarse.var;
+    }
+    cop_box rest = cop_cube(rules->dim, size);
+    for (int v = 0; v < rules->nvar; v++) {
+        double sum = 0;
+        COP_FOR_BOX (rest, i, j, k)
+            sum += *cop_field_at(cells, v, i, j, k);
+        mean[v] = sum / (double)cop_box_cells(rest);
+    }
+}
+
+/* Returns whether the cube of `size` cells at cell 0 of `cells` is admissible afterwards. */
+static bool repair_cube(const cop_rules *rules, cop_field cells, int size, double *scratch)
+{
+    cop_box cube = cop_cube(rules->dim, size);
+    size_t count = cop_box_cells(cube);
+    cop_field dense = cop_box_field(scratch, cube);
+    double *spare = scratch + (size_t)rules->nvar * count, mean[COP_MAX_VARS];
+    cop_copy_cells(dense, cells, cube, rules->nvar);
+    if (are_admissible(rules, dense.data, count))
+        return true;
+    mean_of_cube(rules, dense, size, spare, mean);
+    if (!are_admissible(rules, mean, 1))
+        return false;
+    cop_pull_to_mean(rules, dense.data, count, mean, spare);
+    cop_copy_cells(cells, dense, cube, rules->nvar);
+    return true;
+}
+
+bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, double *state, double *scratch)
+{
+    cop_field patch = cop_patch_field(grid, state);
+    for (int size = 2;; size = grid->patch % (2 * size) == 0 ? 2 * size : grid->patch) {
+        bool sound = true;
+        cop_box cubes = cop_cube(grid->dim, grid->patch / size);
+        COP_FOR_BOX (cubes, i, j, k) {
+            cop_field cells = cop_field_from(patch, (int[]){i * size, j * size, k * size});
+            sound = repair_cube(rules, cells, size, scratch) && sound;
+        }
+        if (sound || size == grid->patch)
+            return sound;
+    }
+}
