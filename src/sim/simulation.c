@@ -1,0 +1,134 @@
+#include "src/sim/simulation.h"
+
+#include "base/clock.h"
+#include "src/sim/refine.h"
+#include "src/sim/sample.h"
+#include "src/sim/step.h"
+#include "src/sim/survey.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static cop_simulation *assemble(const cop_config *config, cop_mesh *mesh, cop_timeline timeline)
+{
+    cop_simulation *simulation = cop_alloc(1, sizeof *simulation);
+    *simulation = (cop_simulation){config, mesh, .timeline = timeline};
+    cop_stepper_create(simulation);
+    cop_stepper_plan(simulation);
+    return simulation;
+}
+
+/* Surveys the mesh. If it is not sound, says so of `what`, and destroys the simulation. */
+static bool is_usable(cop_simulation *simulation, const char *what, cop_error *error)
+{
+    cop_survey_mesh(simulation);
+    if (simulation->stepper->global.unsound == 0)
+        return true;
+    cop_error place = {0};
+    cop_describe_unsound(simulation, &place);
+    cop_simulation_destroy(simulation);
+    return cop_fail(error, COP_BAD_INPUT, "%s is not admissible %s", what, place.message);
+}
+
+cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, cop_error *error)
+{
+    cop_mesh *mesh = cop_mesh_create(comm, &config->grid, config->equations.nvar);
+    cop_simulation *simulation = assemble(config, mesh, (cop_timeline){0});
+    do {
+#pragma omp parallel for schedule(dynamic)
+        for (int p = 0; p < mesh->count; p++)
+            cop_sample_initial(config, mesh->patch[p].key, mesh->patch[p].state);
+        if (!is_usable(simulation, "the initial state", error))
+            return NULL;
+    } while (cop_refine_once(simulation, true));
+    return simulation;
+}
+
+cop_simulation *cop_simulation_resume(const cop_config *config, cop_mesh *mesh,
+                                      const cop_timeline *timeline, cop_error *error)
+{
+    cop_simulation *simulation = assemble(config, mesh, *timeline);
+    if (!is_usable(simulation, "the stored state", error))
+        return NULL;
+    while (mesh->deepest > config->grid.max_level)
+        cop_regrid_to_flow(simulation);
+    while (config->refinement_changed && cop_refine_once(simulation, false))
+        ;
+    return simulation;
+}
+
+static bool fail_step(const cop_simulation *simulation, const char *cause, const cop_error *place,
+                      double dt, cop_error *error)
+{
+    return cop_fail(
+        error, COP_FAILURE, "step %" PRId64 " from t = %.9g failed with dt = %.3g: %s %s",
+        simulation->timeline.step + 1, simulation->timeline.time, dt, cause, place->message);
+}
+
+/* Signals a million times as fast as they once were, with no end in sight, mean a broken flow. */
+static bool has_collapsed(const cop_simulation *simulation, double dt)
+{
+    const cop_timeline *timeline = &simulation->timeline;
+    return !(timeline->time + dt > timeline->time) ||
+           (timeline->lowest_rate > 0 &&
+            cop_crossing_rate(simulation) > 1e6 * timeline->lowest_rate &&
+            simulation->config->time.end - timeline->time > 1e7 * dt);
+}
+
+/* Tries the step, and shorter ones, until one is taken. */
+static bool take_step(cop_simulation *simulation, double dt, double until, cop_error *error)
+{
+    const double start = simulation->timeline.time, sliver = 1e-6;
+    cop_error place = {0};
+    for (int failures = 0, retries = 0; error->status == COP_OK; retries++) {
+        if (has_collapsed(simulation, dt)) {
+            cop_describe_fastest(simulation, &place);
+            return fail_step(simulation, "the time step has collapsed; the fastest signal is",
+                             &place, dt, error);
+        }
+        bool lands = start + dt * (1 + sliver) >= until;
+        dt = lands ? until - start : dt;
+        cop_step_outcome outcome = cop_try_step(simulation, dt, lands ? until : start + dt);
+        if (outcome == COP_STEP_TAKEN) {
+            simulation->timeline.retries += retries;
+            return true;
+        }
+        if (outcome == COP_STEP_UNSOUND && failures++ == simulation->config->time.retries) {
+            cop_describe_unsound(simulation, &place);
+            fail_step(simulation, "the state is not admissible", &place, dt, error);
+        }
+        dt = outcome == COP_STEP_TOO_LONG ? 0.9 * cop_stable_step(simulation) : dt / 2;
+        cop_stepper_rewind(simulation);
+        cop_survey_mesh(simulation);
+    }
+    return false;
+}
+
+bool cop_simulation_step(cop_simulation *simulation, double until, cop_error *error)
+{
+    const cop_config *config = simulation->config;
+    cop_timeline *timeline = &simulation->timeline;
+    double rate = cop_crossing_rate(simulation);
+    double dt = config->time.dt > 0 ? config->time.dt : cop_stable_step(simulation);
+    if (!take_step(simulation, dt, until, error))
+        return false;
+    if (timeline->lowest_rate == 0 || rate < timeline->lowest_rate)
+        timeline->lowest_rate = rate;
+
+    if (config->grid.max_level > 0 && timeline->step % config->amr.regrid_interval == 0) {
+        double started = cop_seconds();
+        cop_regrid_to_flow(simulation);
+        timeline->regrids++;
+        simulation->costs.seconds[COP_PHASE_REGRID] += cop_seconds() - started;
+    }
+    return true;
+}
+
+void cop_simulation_destroy(cop_simulation *simulation)
+{
+    if (simulation == NULL)
+        return;
+    cop_stepper_destroy(simulation);
+    cop_mesh_destroy(simulation->mesh);
+    free(simulation);
+}
