@@ -31,6 +31,7 @@ static bool describe(cop_equations *equations, cop_error *error)
     if (!check_gravity(&gas->gravity, dim, error))
         return false;
     equations->nvar = cop_scalar_index(dim, gas->scalars);
+    equations->carried = gas->scalars;
     equations->gamma = gas->gamma;
 
     cop_variable *variable = equations->variable;

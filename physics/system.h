@@ -30,6 +30,7 @@ typedef struct {
     const cop_system *system;
     const void *constants; /* the struct that the system's parameters fill */
     int dim, nvar;
+    int carried;  /* the last so many variables are variable 0 times a bounded concentration */
     double gamma; /* for snapshots; 0 where the system is no ideal gas */
     cop_variable variable[COP_MAX_VARS];
 } cop_equations;

@@ -26,8 +26,8 @@ static cop_boundary boundary(const void *config, int level, const int cell[3], i
 static cop_rules rules_of(const cop_config *config)
 {
     const cop_equations *equations = &config->equations;
-    cop_rules rules = {equations->dim, equations->nvar, .context = config, .admissible = admissible,
-                       .boundary = boundary};
+    cop_rules rules = {equations->dim,    equations->nvar,          equations->carried,
+                       .context = config, .admissible = admissible, .boundary = boundary};
     for (int v = 0; v < equations->nvar; v++)
         memcpy(rules.odd[v], equations->variable[v].odd, sizeof rules.odd[v]);
     return rules;
