@@ -30,11 +30,13 @@ struct cop_forest {
 };
 
 /* Loops over the local leaves; `n` counts them. */
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments name the loop variables.
 #define FOR_LEAVES(p4est, tree, leaf, n)                                                           \
     for (int tree = (p4est)->first_local_tree, n = 0; tree <= (p4est)->last_local_tree; tree++)    \
         for (p4est_quadrant_t *leaf = first_leaf(p4est, tree),                                     \
                               *end = leaf + leaf_count(p4est, tree);                               \
              leaf < end; leaf++, n++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static size_t leaf_count(const p4est_t *p4est, int tree)
 {

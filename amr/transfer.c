@@ -33,12 +33,12 @@ static inline void restrict_row(double *to, const double *from, cop_field fine, 
 #pragma omp simd
         for (ptrdiff_t i = 0; i < count; i++)
             to[i] = 0.25 * cop_square_sum(from + 2 * i, 1, fine.row);
-    } else {
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < count; i++)
-            to[i] = 0.125 * (cop_square_sum(from + 2 * i, 1, fine.row) +
-                             cop_square_sum(from + 2 * i + fine.plane, 1, fine.row));
+        return;
     }
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < count; i++)
+        to[i] = 0.125 * (cop_square_sum(from + 2 * i, 1, fine.row) +
+                         cop_square_sum(from + 2 * i + fine.plane, 1, fine.row));
 }
 
 void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim)

@@ -11,12 +11,14 @@ typedef struct {
 } cop_box;
 
 /* Loops over the rows along x of a box, and over its cells. */
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments name the loop variables.
 #define COP_FOR_ROWS(box, j, k)                                                                    \
     for (int k = (box).lo[2]; k < (box).hi[2]; k++)                                                \
         for (int j = (box).lo[1]; j < (box).hi[1]; j++)
 #define COP_FOR_BOX(box, i, j, k)                                                                  \
     COP_FOR_ROWS (box, j, k)                                                                       \
         for (int i = (box).lo[0]; i < (box).hi[0]; i++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline int cop_min_int(int a, int b)
 {
