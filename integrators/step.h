@@ -13,6 +13,12 @@ typedef enum { COP_NESTED, COP_EXPANDED } cop_taylor;
 typedef enum { COP_WENO_JS, COP_WENO_Z } cop_weno;
 typedef enum { COP_GLOBAL_SPLITTING, COP_LOCAL_SPLITTING } cop_splitting;
 
+/* Whether the integrator is one of the SF-PIF schemes. */
+static inline bool cop_is_single_step(cop_integrator integrator)
+{
+    return integrator == COP_SFPIF4 || integrator == COP_SFPIF3;
+}
+
 typedef struct {
     cop_integrator integrator; /* for Runge-Kutta, a step here is one forward Euler stage */
     cop_taylor taylor;

@@ -50,9 +50,9 @@ static bool describe(cop_equations *equations, cop_error *error)
     return true;
 }
 
-const cop_system cop_euler_system = {
-    .name = "euler",
-    .summary = "an ideal gas, with passive scalars and uniform gravity",
-    .parameters = parameters,
-    .constants_size = sizeof(cop_euler_constants),
-    .describe = describe};
+const cop_system cop_euler_system = {.name = "euler",
+                                     .summary =
+                                         "an ideal gas, with passive scalars and uniform gravity",
+                                     .parameters = parameters,
+                                     .constants_size = sizeof(cop_euler_constants),
+                                     .describe = describe};

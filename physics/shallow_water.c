@@ -19,9 +19,8 @@ static bool describe(cop_equations *equations, cop_error *error)
     return true;
 }
 
-const cop_system cop_shallow_water_system = {
-    .name = "shallow_water",
-    .summary = "a layer of water over a flat bed",
-    .parameters = parameters,
-    .constants_size = sizeof(cop_shallow_water_constants),
-    .describe = describe};
+const cop_system cop_shallow_water_system = {.name = "shallow_water",
+                                             .summary = "a layer of water over a flat bed",
+                                             .parameters = parameters,
+                                             .constants_size = sizeof(cop_shallow_water_constants),
+                                             .describe = describe};

@@ -1,1 +1,12 @@
-systems = integrators
+# Line tables alone: tracking variables through the unrolled kernels doubles their compile time.
+systems = declare_dependency(
+  link_with: static_library('systems',
+    'builtin.c',
+    'euler_2d.c',
+    'euler_3d.c',
+    'euler_general_2d.c',
+    'euler_general_3d.c',
+    'shallow_water.c',
+    c_args: get_option('debug') ? ['-g1'] : [],
+    dependencies: integrators),
+  dependencies: integrators)

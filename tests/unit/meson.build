@@ -8,3 +8,11 @@ endforeach
 foreach name : ['ghosts', 'transfer']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [amr, cmocka]))
 endforeach
+lone_block = declare_dependency(
+  link_with: static_library('lone_block', 'lone_block.c', dependencies: systems),
+  dependencies: systems)
+foreach name : ['step']
+  test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [lone_block, cmocka]),
+       timeout: 120)
+endforeach
+executable('kernel_speed', 'kernel_speed.c', dependencies: lone_block)

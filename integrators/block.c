@@ -1,0 +1,141 @@
+#include "integrators/block.h"
+
+#include "base/vec.h"
+
+/* Copies `count` doubles, or with a stride of 0 repeats one. */
+COP_INLINE void write_row(double *to, const double *from, int stride, int count)
+{
+    for (int i = 0; i < count; i += COP_LANES)
+        cop_store_some(to + i, stride ? cop_load_some(from + i, count - i) : cop_splat(*from),
+                       count - i);
+}
+
+/* Writes `cells`, given in the coordinates of `to`, from a view that starts at their corner. */
+COP_INLINE void write_box(cop_field to, int nvar, cop_box cells, cop_field from, int stride)
+{
+    for (int v = 0; v < nvar; v++)
+        COP_FOR_ROWS (cells, j, k)
+            write_row(cop_field_at(to, v, cells.lo[0], j, k),
+                      cop_field_at(from, v, 0, j - cells.lo[1], k - cells.lo[2]), stride,
+                      cop_box_extent(cells, 0));
+}
+
+COP_INLINE void write_tiles(const cop_tiles *tiles, int nvar, const cop_box *box, cop_field from,
+                            int stride, int dim)
+{
+    const int size = tiles->size;
+    cop_box touched;
+    for (int a = 0; a < 3; a++) {
+        touched.lo[a] = box->lo[a] / size;
+        touched.hi[a] = (box->hi[a] + size - 1) / size;
+    }
+    COP_FOR_BOX (touched, i, j, k) {
+        double *tile = tiles->tile[(k * tiles->count[1] + j) * tiles->count[0] + i];
+        if (!tile)
+            continue;
+        const int corner[3] = {i * size, j * size, k * size};
+        cop_box part;
+        int skipped[3];
+        for (int a = 0; a < 3; a++) {
+            part.lo[a] = cop_max_int(box->lo[a] - corner[a], 0);
+            part.hi[a] = cop_min_int(box->hi[a] - corner[a], size);
+            skipped[a] = corner[a] + part.lo[a] - box->lo[a];
+        }
+        cop_field source = from;
+        source.data = cop_field_at(from, 0, stride * skipped[0], skipped[1], skipped[2]);
+        write_box(cop_dense_field(tile, size, size, dim == 3 ? size : 1), nvar, part, source,
+                  stride);
+    }
+}
+
+void cop_copy_to_tiles(const cop_tiles *tiles, int dim, int nvar, const cop_box *box,
+                       cop_field from)
+{
+    write_tiles(tiles, nvar, box, from, 1, dim);
+}
+
+static void write_face(cop_field face, int axis, int nvar, cop_box cells, cop_field from,
+                       int stride)
+{
+    cells.lo[axis] = 0;
+    cells.hi[axis] = 1;
+    for (int v = 0; v < nvar; v++)
+        COP_FOR_BOX (cells, i, j, k) /* adding 0 turns -0 into 0 */
+            *cop_field_at(face, v, i, j, k) = *cop_field_at(from, v, stride * (i - cells.lo[0]),
+                                                            j - cells.lo[1], k - cells.lo[2]) +
+                                              0.0;
+}
+
+void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, cop_field from)
+{
+    write_face(face, axis, nvar, *box, from, 1);
+}
+
+/* A view in which every cell holds the same values. It is only read. */
+static cop_field everywhere(const double *values)
+{
+    return (cop_field){(double *)values, 0, 0, 1};
+}
+
+void cop_deliver_uniform(const cop_step *step, const cop_box *box, const cop_uniform_step *result)
+{
+    const int dim = step->equations->dim, nvar = step->equations->nvar;
+    write_tiles(&step->next, nvar, box, everywhere(result->next), 0, dim);
+    if (step->half.tile)
+        write_tiles(&step->half, nvar, box, everywhere(result->half), 0, dim);
+    for (int a = 0; a < dim; a++) {
+        if (box->lo[a] == 0 && step->face_flux[a][0].data)
+            write_face(step->face_flux[a][0], a, nvar, *box, everywhere(result->flux[a]), 0);
+        if (box->hi[a] == step->cells[a] && step->face_flux[a][1].data)
+            write_face(step->face_flux[a][1], a, nvar, *box, everywhere(result->flux[a]), 0);
+    }
+}
+
+/* Whether every cell of the box holds the state that `sample` points to. */
+static bool holds_only(const cop_step *step, cop_box box, const double *sample)
+{
+    const cop_field state = step->state;
+    const int width = cop_box_extent(box, 0), nvar = step->equations->nvar;
+    COP_FOR_ROWS (box, j, k) {
+        cop_mask same = cop_splat(0.0) == 0;
+        for (int v = 0; v < nvar; v++) {
+            const double *row = cop_field_at(state, v, box.lo[0], j, k);
+            for (int i = 0; i < width; i += COP_LANES)
+                same &= cop_load_some(row + i, width - i) == sample[v * state.var];
+        }
+        if (!cop_all(same))
+            return false;
+    }
+    return true;
+}
+
+/* The layers of a box from `first` up to `last`, counted from one of its sides. */
+static cop_box layers_of(cop_box box, int axis, int side, int first, int last)
+{
+    int lo = box.lo[axis], hi = box.hi[axis];
+    box.lo[axis] = side ? hi - last : lo + first;
+    box.hi[axis] = side ? hi - first : lo + last;
+    return box;
+}
+
+cop_box cop_uniform_side(const cop_step *step, const cop_box *box, int ghosts, int axis, int side)
+{
+    const cop_box read = cop_box_grow(*box, step->equations->dim, ghosts);
+    const cop_box outermost = layers_of(read, axis, side, 0, 1);
+    const double *sample =
+        cop_field_at(step->state, 0, outermost.lo[0], outermost.lo[1], outermost.lo[2]);
+    /* Along x, less than half a vector would save nothing. */
+    const int unit = axis == 0 ? 4 : 1, extent = cop_box_extent(*box, axis);
+    int count = 0;
+    while (count < extent) {
+        int more = cop_min_int(count + unit, extent);
+        if (!holds_only(step, layers_of(read, axis, side, 2 * ghosts + count, 2 * ghosts + more),
+                        sample))
+            break;
+        /* The outer layers come second, since they are the less likely to differ. */
+        if (count == 0 && !holds_only(step, layers_of(read, axis, side, 0, 2 * ghosts), sample))
+            break;
+        count = more;
+    }
+    return layers_of(*box, axis, side, 0, count);
+}

@@ -1,0 +1,27 @@
+/* Moving data out of a step, and finding a block's uniform parts: what needs no equations. */
+#ifndef COP_INTEGRATORS_BLOCK_H
+#define COP_INTEGRATORS_BLOCK_H
+
+#include "base/box.h"
+#include "integrators/step.h"
+
+/* Copies cells into a box of the tiles. Cell (0, 0, 0) of `from` goes to the box's lower corner. */
+void cop_copy_to_tiles(const cop_tiles *tiles, int dim, int nvar, const cop_box *box,
+                       cop_field from);
+
+/* Likewise into the box's shadow on a face of the block across `axis`. */
+void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, cop_field from);
+
+/* The layers of `box`, from its lower or upper side, whose stencils of `ghosts` cells all lie in
+ * one and the same state. May be empty. */
+cop_box cop_uniform_side(const cop_step *step, const cop_box *box, int ghosts, int axis, int side);
+
+/* What a step makes of one uniform state. */
+typedef struct {
+    double next[COP_MAX_VARS], half[COP_MAX_VARS], flux[3][COP_MAX_VARS];
+} cop_uniform_step;
+
+/* Fills in all that the step wants for a box of such cells. */
+void cop_deliver_uniform(const cop_step *step, const cop_box *box, const cop_uniform_step *result);
+
+#endif

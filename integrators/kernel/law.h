@@ -1,0 +1,142 @@
+/* The conservation law U_t + div F(U) = S(U) as the kernels see it: the system's own functions,
+ * with passive scalars added and the optional parts filled in. */
+#ifndef COP_INTEGRATORS_KERNEL_LAW_H
+#define COP_INTEGRATORS_KERNEL_LAW_H
+
+#include "base/vec.h"
+#include "physics/system.h"
+
+/* The law's terms are the flux along each axis, and then the source if there is one. */
+enum { SOURCE = COP_DIM };
+#ifdef COP_HAS_SOURCE
+enum { HAS_SOURCE = 1, TERMS = COP_DIM + 1 };
+#else
+enum { HAS_SOURCE = 0, TERMS = COP_DIM };
+#endif
+
+typedef struct {
+    COP_CONSTANTS constants;
+    int nvar;
+} law;
+
+/* Only with scalars is the number of variables unknown when compiling. */
+#ifdef COP_HAS_SCALARS
+enum { MAX_VARS = COP_MAX_VARS };
+#define NVAR(eq) (COP_NVAR + (int)((unsigned)((eq)->nvar - COP_NVAR) % COP_MAX_VARS))
+#define FOR_VARS(eq, v) for (int v = 0; (v) < NVAR(eq); (v)++)
+#else
+enum { MAX_VARS = COP_NVAR };
+#define NVAR(eq) ((void)(eq), COP_NVAR)
+#define FOR_VARS(eq, v) COP_EACH (v, NVAR(eq))
+#endif
+#define FOR_SCALARS(eq, v) for (int v = COP_NVAR; (v) < NVAR(eq); (v)++)
+#define FOR_AXES(a) COP_EACH (a, COP_DIM)
+#define FOR_TERMS(t) COP_EACH (t, TERMS)
+
+typedef cop_vec state[MAX_VARS];
+
+COP_INLINE law law_of(const cop_equations *equations)
+{
+    return (law){*(const COP_CONSTANTS *)equations->constants, equations->nvar};
+}
+
+/* The sum of one value per axis, with the same bits when x and y change places. */
+COP_INLINE cop_vec sum_axes(const cop_vec *along)
+{
+    return COP_DIM == 3 ? along[0] + along[1] + along[COP_DIM - 1] : along[0] + along[1];
+}
+
+/* moved = u + step v */
+COP_INLINE void displace(const law *eq, const state u, double step, const state v, state moved)
+{
+    FOR_VARS (eq, n)
+        moved[n] = cop_fma(step, v[n], u[n]);
+}
+
+COP_INLINE void to_conserved(const law *eq, const state w, state u)
+{
+    system_to_conserved(&eq->constants, w, u);
+    FOR_SCALARS (eq, v)
+        u[v] = u[0] * w[v];
+}
+
+COP_INLINE void to_primitive(const law *eq, const state u, state w)
+{
+    system_to_primitive(&eq->constants, u, w);
+    FOR_SCALARS (eq, v)
+        w[v] = u[v] / u[0];
+}
+
+/* One term at the state u. A scalar that is 1 gets the very bits of its carrier. */
+COP_INLINE void evaluate_term(const law *eq, int term, const state u, state f)
+{
+#ifdef COP_HAS_SOURCE
+    if (term == SOURCE)
+        system_source(&eq->constants, u, f);
+    else
+#endif
+        system_flux(&eq->constants, term, u, f);
+    FOR_SCALARS (eq, v)
+        f[v] = f[0] * (u[v] / u[0]);
+}
+
+/* All terms at the state u. The compiler shares what they have in common. */
+COP_INLINE void evaluate(const law *eq, const state u, state f[TERMS])
+{
+    FOR_TERMS (t) {
+#ifdef COP_HAS_SOURCE
+        if (t == SOURCE)
+            system_source(&eq->constants, u, f[t]);
+        else
+#endif
+            system_flux(&eq->constants, t, u, f[t]);
+    }
+    FOR_SCALARS (eq, v) {
+        cop_vec fraction = u[v] / u[0];
+        FOR_TERMS (t)
+            f[t][v] = f[t][0] * fraction;
+    }
+}
+
+/* The system's own test, which ignores the scalars. */
+COP_INLINE cop_mask is_admissible(const law *eq, const state u)
+{
+    return system_admissible(&eq->constants, u);
+}
+
+COP_INLINE cop_mask is_finite(const law *eq, const state u)
+{
+    cop_vec zero = cop_splat(0.0);
+    FOR_VARS (eq, v)
+        zero = cop_fma(0.0, u[v], zero);
+    return zero == 0;
+}
+
+/* How far round-off may carry a scalar beyond [0, 1]. */
+#define SCALAR_SLACK 0x1p-45
+
+COP_INLINE cop_mask scalars_in_bounds(const law *eq, const state u)
+{
+    cop_mask good = cop_splat(0.0) == 0;
+    FOR_SCALARS (eq, v)
+        good &= (u[v] >= -SCALAR_SLACK * u[0]) & (u[v] <= (1 + SCALAR_SLACK) * u[0]);
+    return good;
+}
+
+/* Gives a new state its final form: without noise, which would spread through quiet gas and decay
+ * into slow subnormal numbers; without round-off beyond a scalar's bounds; and without -0. */
+COP_INLINE void tidy(const law *eq, state u)
+{
+#ifdef COP_HAS_TIDY
+    system_tidy(&eq->constants, u);
+#endif
+    FOR_SCALARS (eq, v) {
+        cop_vec slack = 2 * SCALAR_SLACK * u[0], excess = u[v] - u[0];
+        u[v] = cop_select((excess > 0) & (excess < slack), u[0], u[v]);
+        u[v] = cop_select((u[v] > -slack) & (u[v] < 0x1p-80 * u[0]), 0.0, u[v]);
+    }
+    FOR_VARS (eq, v)
+        u[v] += 0.0;
+}
+
+#endif

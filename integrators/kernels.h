@@ -1,0 +1,51 @@
+/* Compiles every integrator for one system of equations in one dimension, and defines the
+ * `const cop_kernels COP_KERNELS`. Include it once, after defining the system:
+ *
+ *     COP_KERNELS      the name of the result
+ *     COP_SYSTEM       its cop_system
+ *     COP_CONSTANTS    the type of its constants, C below
+ *     COP_DIM          2 or 3
+ *     COP_NVAR         the number of variables: conserved ones u, primitive ones w
+ *
+ *     void system_to_conserved(const C *, const cop_vec *w, cop_vec *u);
+ *     void system_to_primitive(const C *, const cop_vec *u, cop_vec *w);
+ *     void system_flux(const C *, int axis, const cop_vec *u, cop_vec *f);
+ *     cop_vec system_speeds(const C *, const cop_vec *w, cop_vec *drift);
+ *         Returns c, such that no wave along axis a is faster than |drift[a]| + c.
+ *     cop_mask system_admissible(const C *, const cop_vec *u);
+ *         The admissible states must form a convex set.
+ *
+ * Each of these macros announces an optional part:
+ *
+ *     COP_HAS_WAVES    eigenvectors; without them, each variable is reconstructed by itself
+ *         typedef ... system_waves;
+ *         void system_find_waves(const C *, int axis, const cop_vec *w, system_waves *);
+ *         void system_to_waves(const system_waves *, int axis, const cop_vec *du, cop_vec *wave);
+ *         void system_from_waves(const system_waves *, int axis, const cop_vec *wave, cop_vec *du);
+ *         The amplitudes must be pure numbers.
+ *     COP_HAS_SOURCE   void system_source(const C *, const cop_vec *u, cop_vec *s);
+ *     COP_HAS_TIDY     void system_tidy(const C *, cop_vec *u);  drops noise from a new state
+ *     COP_HAS_SCALARS  any variables beyond COP_NVAR are passive fractions of variable 0
+ *     COP_SERVES       names a function for cop_kernels.serves */
+#ifndef COP_INTEGRATORS_KERNELS_H
+#define COP_INTEGRATORS_KERNELS_H
+
+#include "integrators/kernel/advance.h"
+#include "integrators/kernel/cells.h"
+
+const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
+                                 .dim = COP_DIM,
+#ifndef COP_HAS_SCALARS
+                                 .nvar = COP_NVAR,
+#endif
+#ifdef COP_SERVES
+                                 .serves = COP_SERVES,
+#endif
+                                 .to_conserved = cells_to_conserved,
+                                 .to_primitive = cells_to_primitive,
+                                 .admissible = cells_admissible,
+                                 .survey = survey_cells,
+                                 .workspace_size = workspace_size,
+                                 .advance = advance_block};
+
+#endif
