@@ -25,8 +25,9 @@ static bool has_launcher(void)
 /* The user's own settings win. */
 static void tune_open_mpi(void)
 {
-    /* Shared file pointers are never used, and a killed run would leave their locks behind. */
-    setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
+    /* Shared file pointers are never used, and a killed run would leave their locks behind. One
+     * component must stay, or no file opens; this one does nothing unless asked. */
+    setenv("OMPI_MCA_sharedfp", "individual", 0);
     if (has_launcher())
         return;
     /* A lone process needs no daemon and no search for networks. */

@@ -40,7 +40,9 @@ static int allocate(const char *path, uint64_t from, uint64_t to)
         return errno;
     int cause = EINTR;
     while (cause == EINTR)
-        cause = fallocate(descriptor, 0, (off_t)from, (off_t)(to - from)) == 0 ? 0 : errno;
+        cause = fallocate(descriptor, FALLOC_FL_KEEP_SIZE, (off_t)from, (off_t)(to - from)) == 0
+                    ? 0
+                    : errno;
     if (cause != 0 && cause != ENOSPC && cause != EDQUOT && cause != EFBIG) {
         struct statvfs disk;
         bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
@@ -108,6 +110,7 @@ cop_h5 *cop_h5_create(MPI_Comm comm, const char *path, size_t user_block)
         fail(file, errno);
     H5Pclose(access);
     H5Pclose(creation);
+    file->data_end = user_block;
     file->reserved = 0; /* creating truncates */
     reserve(file, user_block + METADATA_BYTES);
     return file;
@@ -135,10 +138,9 @@ static hsize_t row_count(cop_h5_shape shape)
 
 hid_t cop_h5_define(cop_h5 *file, const char *name, hid_t type, cop_h5_shape shape)
 {
-    hsize_t size = 0;
-    if (is_sound(file) && H5Fget_filesize(file->id, &size) < 0)
-        fail(file, 0);
-    if (!reserve(file, size + row_count(shape) * row_bytes(shape, type) + METADATA_BYTES))
+    /* H5Fget_filesize fails under MPI-IO on a rank that has written, so go by the data's end. */
+    uint64_t bytes = row_count(shape) * row_bytes(shape, type);
+    if (!reserve(file, file->data_end + bytes + 2 * (uint64_t)METADATA_BYTES))
         return H5I_INVALID_HID;
     hid_t space = H5Screate_simple(shape.axes, shape.extent, NULL);
     hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
@@ -149,6 +151,9 @@ hid_t cop_h5_define(cop_h5 *file, const char *name, hid_t type, cop_h5_shape sha
     if (dataset < 0)
         cop_fail(&file->error, COP_FAILURE, "cannot write %s: HDF5 refuses the dataset '%s'",
                  file->path, name);
+    haddr_t start = dataset < 0 ? HADDR_UNDEF : H5Dget_offset(dataset);
+    if (start != HADDR_UNDEF && start + bytes > file->data_end)
+        file->data_end = start + bytes;
     H5Pclose(creation);
     H5Sclose(space);
     return keep(file, dataset);

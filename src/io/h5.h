@@ -30,6 +30,7 @@ typedef struct cop_h5 {
     char *path, *temporary; /* `temporary` is NULL when reading */
     hid_t id;
     COP_LIST(hid_t) datasets; /* open until the file closes */
+    uint64_t data_end;        /* the offset just beyond the last dataset */
     uint64_t reserved;        /* bytes of disk */
     cop_error error;
 } cop_h5;
