@@ -1,0 +1,349 @@
+/* Input as people type it: what is read as meant, and what is refused with which words. */
+#include "src/input/report.h"
+#include "tests/unit/input_support.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+#define BASE "[mesh]\ncells = 64 32\n[problem]\nname = probe\n" /* the next line is line 5 */
+
+/* Creates a configuration from `text` and overrides that have | between them. */
+static cop_config *attempt(const char *text, const char *overrides, bool resuming, char **complaints)
+{
+    const char *list[8];
+    char *copy = strdup(overrides);
+    cop_input input = {"dir/case.ini", text, strlen(text), list, 0, resuming};
+    for (char *rest = *copy != '\0' ? copy : NULL; rest != NULL;)
+        list[input.override_count++] = strsep(&rest, "|");
+    cop_config *config = cop_config_create(&input, &probe_extensions, complaints);
+    free(copy);
+    return config;
+}
+
+static cop_config *accept_as(const char *text, const char *overrides, bool resuming)
+{
+    char *complaints = NULL;
+    cop_config *config = attempt(text, overrides, resuming, &complaints);
+    if (config == NULL)
+        fail_msg("%s%s\nwas refused:\n%s", text, overrides, complaints);
+    assert_true(survives_round_trip(config));
+    return config;
+}
+
+static cop_config *accepted(const char *text, const char *overrides)
+{
+    return accept_as(text, overrides, false);
+}
+
+/* Checks for one complaint that holds each of the `phrases`, which have | between them. */
+static void assert_refused(const char *text, const char *overrides, bool resuming,
+                           const char *phrases)
+{
+    char *complaints = NULL;
+    if (attempt(text, overrides, resuming, &complaints) != NULL)
+        fail_msg("%s%s\nwas accepted", text, overrides);
+    char *copy = strdup(phrases);
+    for (char *rest = copy; rest != NULL;) {
+        const char *phrase = strsep(&rest, "|");
+        if (strstr(complaints, phrase) == NULL || strchr(complaints, '\n')[1] != '\0')
+            fail_msg("expected one line with '%s', not:\n%s", phrase, complaints);
+    }
+    free(copy);
+    free(complaints);
+}
+
+static const probe_data *data_of(const cop_config *config)
+{
+    return config->setup.data;
+}
+
+static void numbers_are_read_as_meant(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *line;
+        double value;
+    } cases[] = {{BASE "real = 1.d-5", 1e-5},       {BASE "real = 1D-5", 1e-5},
+                 {BASE "real = +.5E+1", 5},         {BASE "real = 5/3", 5.0 / 3},
+                 {BASE "real = 5.d0 / 3.", 5.0 / 3}, {BASE "real = 0.1_dp,", 0.1},
+                 {BASE "real = \u22122", -2},       {BASE "real = '010'", 10},
+                 {BASE "real = 2 ! two", 2},        {BASE "real = 2# two", 2},
+                 {BASE "real: 2;", 2},              {BASE "real =\u00A0\u201C2\u201D", 2}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        cop_config *config = accepted(cases[i].line, "");
+        assert_true(data_of(config)->real == cases[i].value);
+        cop_config_destroy(config);
+    }
+    cop_config *config = accepted(BASE "count = 1e3\nlist = [1, 2,3]\nshape = SQUARE", "");
+    assert_int_equal(data_of(config)->count, 1000);
+    assert_int_equal(data_of(config)->shape, 1);
+    assert_true(data_of(config)->list.count == 3 && data_of(config)->list.value[2] == 3);
+    cop_config_destroy(config);
+}
+
+static void truth_has_many_spellings(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        "problem.flag=.false.", "problem.flag=.TRUE.", "problem.flag=No", "problem.flag=yes",
+        "problem.flag=off",     "problem.flag=on",     "problem.flag=0",  "problem.flag=T"};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        cop_config *config = accepted(BASE, cases[i]);
+        assert_int_equal(data_of(config)->flag, i % 2);
+        cop_config_destroy(config);
+    }
+}
+
+static void text_stays_plain(void **state)
+{
+    (void)state;
+    static const char *const cases[][3] = {
+        {BASE, "", "case"},
+        {BASE "output.name = a %s & <b>", "", "a %s & <b>"},
+        {BASE "output.name = run#1 # the first", "", "run#1"},
+        {BASE "output.name = 'it''s # 1 ; ' ; quoted", "", "it's # 1 ; "},
+        {BASE "output.name = caf\xE9", "", "caf\u00E9"},
+        {BASE, "output/name=A ; \"b\" #", "A ; \"b\" #"}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        cop_config *config = accepted(cases[i][0], cases[i][1]);
+        assert_string_equal(config->output.name, cases[i][2]);
+        cop_config_destroy(config);
+    }
+}
+
+static void faults_in_a_file_name_line_and_cause(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {BASE "real = 0.4x", "dir/case.ini:5: problem.real = 0.4x is not a number"},
+        {BASE "real = 1,5", ":5:|one number|point"},
+        {BASE "real = nan", ":5:|not a finite number"},
+        {BASE "real = 1e999", ":5:|not a finite number"},
+        {BASE "real = 1e-999", ":5:|range of double precision"},
+        {BASE "real = 1/0", ":5:|not a finite number"},
+        {BASE "real = 0x10", ":5:|not a number"},
+        {BASE "real = 1;5", ":5:|comment needs a blank"},
+        {BASE "real = # none", ":5:|has no value"},
+        {BASE "real = 1\nREAL = 1", ":6:|given twice|line 5"},
+        {BASE "real = \"1", ":5:|quote is not closed"},
+        {BASE "real 1", ":5:|'key = value'"},
+        {BASE "= 1", ":5:|key is missing"},
+        {BASE "count = 2.5", ":5:|whole number"},
+        {BASE "count = 3e9", ":5:|limit is 2147483647"},
+        {BASE "count = 13", ":5: problem.count must not be 13"},
+        {BASE "list = 1,5 2", ":5:|ambiguous"},
+        {BASE "list = 1,,2", ":5:|not a number"},
+        {BASE "flag = maybe", ":5:|true or false"},
+        {BASE "density = -1", ":5:|must be positive|default is 1"},
+        {BASE "desnity = 1", ":5:|did you mean problem.density?"},
+        {BASE "gamma = 1.4", ":5:|did you mean physics.gamma?"},
+        {BASE "shape = sqare", ":5:|did you mean square?"},
+        {BASE "[sheme]\nweno = z", ":5:|did you mean [scheme]?"},
+        {BASE "[outptu]", ":5:|did you mean [output]?"},
+        {BASE "[time\nend = 1", ":5:|] is missing"},
+        {BASE "[time] end = 1", ":5:|line of its own"},
+        {BASE "<time>\ntlim = 1", ":5:|as in [time]"},
+        {"cfl = 0.3\n" BASE, ":1:|time.cfl"},
+        {"[mesh]\ncells = 64 64\n", "dir/case.ini: problem.name is missing"},
+        {"[problem]\nname = probe\n", "mesh.cells is missing"},
+        {"problem.name = dmr\nmesh.cells = 64 32\n[exact]\ndensity = 1", ":4:|takes no section"}};
+    for (size_t i = 0; i < COUNT(cases); i++)
+        assert_refused(cases[i][0], "", false, cases[i][1]);
+}
+
+static void refusals_name_a_value_that_works(void **state)
+{
+    (void)state;
+    /* The overrides, what the refusal says, and the override that it advises, if any. */
+    static const char *const cases[][3] = {
+        {"mesh.cells=100,50", "override 'mesh.cells=100,50'|96 48 would", "mesh.cells=96 48"},
+        {"mesh.patch=24", "mesh.patch = 32 or mesh.cells = 72 24", "mesh.cells=72 24"},
+        {"mesh.patch=18", "multiple of 4|mesh.patch = 32", "mesh.patch=32"},
+        {"boundary.y=periodic wall", "did you mean", NULL},
+        {"boundary.y=periodic reflect", "one side only|= periodic would", "boundary.y=periodic"},
+        {"amr.max_level=25", "2^30|amr.max_level = 24 would", "amr.max_level=24"},
+        {"mesh.cells=16,16,16|amr.max_level=19", "amr.max_level = 18 would", "amr.max_level=18"},
+        {"amr.max_level=99", "from 0 to 29", NULL},
+        {"mesh.cells=1e6,1e6", "p4est's limit", NULL},
+        {"mesh.cells=64", "two or three numbers", NULL},
+        {"mesh.cells=64.5,64", "whole numbers", NULL},
+        {"mesh.cells=32,32,32|mesh.lower=0,0", "needs 3 numbers", NULL},
+        {"mesh.lower=5,0", "mesh.lower = 5,0 must lie below mesh.upper = 4 2 along x", NULL},
+        {"mesh.lower=1e17,0|mesh.upper=1.000000000000001e17,1", "cannot resolve", NULL},
+        {"amr.region1=2,0,0,1,1", "amr.max_level = 2 would", "amr.max_level=2"},
+        {"amr.region1=0,0,1,0,1", "empty along x", NULL},
+        {"amr.region1=0,5,0,6,1", "outside the domain", NULL},
+        {"amr.region1=0,0,1", "needs 5 numbers", NULL},
+        {"amr.region=0,0,0,1,1", "amr.region1?", NULL},
+        {"amr.subcycle=true|scheme.integrator=rk4", "Runge-Kutta|auto would", "amr.subcycle=auto"},
+        {"amr.coarsen_below=99", "must not exceed", "amr.coarsen_below=auto"},
+        {"amr.criterion=loehner", "did you mean lohner?", "amr.criterion=lohner"},
+        {"amr.variables=density,presure", "did you mean pressure?", NULL},
+        {"physics.system=eular|physics.gamma=2", "did you mean euler?", "physics.system=euler"},
+        {"problem.name=sedof|problem.energy=1", "did you mean sedov?", "problem.name=sedov"},
+        {"problem.name=dmr|physics.system=shallow_water", "= euler would", "physics.system=euler"},
+        {"time.cfl=-1", "must be positive and at most 2", NULL},
+        {"time.tend=1", "did you mean time.end?", NULL},
+        {"tiem.end=1", "did you mean [time]?", NULL},
+        {"end=1", "as in time.end", NULL},
+        {"32", "section.key=value", NULL},
+        {"output.name=a/b", "-d", NULL},
+        {"output.name=a\n[mesh]", "one line", NULL}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_refused(BASE, cases[i][0], false, cases[i][1]);
+        char *mended = NULL;
+        if (cases[i][2] != NULL && asprintf(&mended, "%s|%s", cases[i][0], cases[i][2]) > 0)
+            cop_config_destroy(accepted(BASE, mended));
+        free(mended);
+    }
+}
+
+static void all_faults_come_at_once_in_order(void **state)
+{
+    (void)state;
+    char *complaints = NULL;
+    assert_null(attempt("[time]\nedn = 1\nwhat\n[mesh]\ncells = 50 50\n[problem]\nname = probe\n"
+                        "density = 0\n[amr]\nbuffer =\n",
+                        "scheme.weno=w", false, &complaints));
+    static const char *const starts[] = {"dir/case.ini:2: ", "dir/case.ini:3: ",  "dir/case.ini:5: ",
+                                         "dir/case.ini:8: ", "dir/case.ini:10: ", "override "};
+    const char *line = complaints;
+    for (size_t i = 0; i < COUNT(starts); i++, line = strchr(line, '\n') + 1)
+        assert_memory_equal(line, starts[i], strlen(starts[i]));
+    assert_string_equal(line, "");
+    free(complaints);
+}
+
+static void auto_follows_the_other_keys(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *overrides;
+        int patch, regrid_interval;
+        bool subcycle;
+        double cfl;
+    } cases[] = {{"mesh.cells=120,120", 60, 4, false, 0.4},
+                 {"mesh.cells=68,136", 68, 4, false, 0.4},
+                 {"mesh.cells=128,128,128", 32, 4, false, 0.3},
+                 {"mesh.cells=120,120|amr.max_level=1", 20, 2, true, 0.4},
+                 {"amr.max_level=2|scheme.integrator=sfpif3", 16, 1, true, 0.4},
+                 {"amr.max_level=2|scheme.integrator=rk3", 16, 4, false, 0.4},
+                 {"amr.max_level=2|amr.subcycle=no|time.cfl=0.1", 16, 4, false, 0.1}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        cop_config *config = accepted(BASE, cases[i].overrides);
+        assert_int_equal(config->grid.patch, cases[i].patch);
+        assert_int_equal(config->amr.regrid_interval, cases[i].regrid_interval);
+        assert_int_equal(config->amr.subcycle, cases[i].subcycle);
+        assert_true(config->time.cfl == cases[i].cfl);
+        cop_config_destroy(config);
+    }
+    cop_config *config = accepted(BASE, "amr.criterion=steep|amr.refine_above=0.25");
+    assert_true(config->amr.coarsen_below == 0.0625);
+    cop_config_destroy(config);
+}
+
+static void overrides_beat_the_file_and_the_file_the_problem(void **state)
+{
+    (void)state;
+    cop_config *config = accepted(BASE "[physics]\ngamma = 2\n[time]\nend = 5\n[mesh]\nlower = 1 1 0.5",
+                                  "time.end=6|TIME/END = 7");
+    assert_true(config->time.end == 7 && config->equations.gamma == 2);
+    assert_true(config->grid.upper[0] == 4 && config->grid.lower[2] == 0);
+    assert_true(config->grid.boundary[0][0] == COP_PROBLEM &&
+                config->grid.boundary[0][1] == COP_OUTFLOW);
+    assert_true(config->time.max_steps < 0 && config->time.dt == 0);
+    cop_config_destroy(config);
+    /* The problem's gamma means nothing to another system. */
+    cop_config_destroy(accepted(BASE, "physics.system=shallow_water"));
+}
+
+static void formulas_keep_their_text_and_order(void **state)
+{
+    (void)state;
+    cop_config *config = accepted(BASE "[initial]\nPressure = X != 0.5 ? MIN(a, 1) : y<2 ! note\n"
+                                       "[constants]\nb = 1\na = b",
+                                  "constants.b=2");
+    const cop_formula *formulas = config->setup.formulas;
+    assert_int_equal(config->setup.formula_count, 3);
+    assert_string_equal(formulas[0].key, "b");
+    assert_string_equal(formulas[0].text, "2");
+    assert_string_equal(formulas[2].text, "x != 0.5 ? min(a, 1) : y<2");
+    assert_string_equal(formulas[2].origin, "dir/case.ini:6");
+    cop_config_destroy(config);
+}
+
+static void resuming_refuses_what_the_state_cannot_follow(void **state)
+{
+    (void)state;
+    static const char *const cases[] = {
+        "mesh.cells=128,64", "mesh.cells=64,32,32",          "mesh.patch=16",
+        "mesh.upper=4,3",    "mesh.lower=-1,0",              "boundary.y=periodic",
+        "problem.name=dmr",  "physics.system=shallow_water", "physics.scalars=1"};
+    cop_config *first = accepted(BASE, "");
+    for (size_t i = 0; i < COUNT(cases); i++)
+        assert_refused(first->resolved, cases[i], true, "override '|on resuming: ");
+    cop_config *same = accept_as(first->resolved,
+                                 "mesh.cells=64.0,32|mesh.upper=4,2,9|mesh.patch=auto|"
+                                 "problem.name=PROBE|amr.subcycle=false|output.name=auto",
+                                 true);
+    assert_true(same_config(first, same));
+    assert_false(same->refinement_changed);
+    cop_config_destroy(same);
+    cop_config_destroy(first);
+}
+
+static void resuming_lets_defaults_follow_overrides(void **state)
+{
+    (void)state;
+    cop_config *first = accepted(BASE, "");
+    cop_config *deeper = accept_as(first->resolved, "amr.max_level=2|amr.criterion=steep", true);
+    assert_int_equal(deeper->grid.patch, 32);
+    assert_true(deeper->refinement_changed && deeper->amr.subcycle);
+    assert_true(deeper->amr.refine_above == 0.5 && deeper->amr.coarsen_below == 0.125);
+    cop_config *staged = accept_as(deeper->resolved, "scheme.integrator=rk4", true);
+    assert_false(staged->amr.subcycle);
+    cop_config *later = accept_as(deeper->resolved, "time.end=9|boundary.y=reflect", true);
+    assert_false(later->refinement_changed);
+    cop_config *configs[] = {first, deeper, staged, later};
+    for (size_t i = 0; i < COUNT(configs); i++)
+        cop_config_destroy(configs[i]);
+}
+
+static void memory_counts_level_0_and_regions(void **state)
+{
+    (void)state;
+    const double bytes = 2 * 4 * sizeof(double); /* two copies of four variables */
+    cop_config *config = accepted(BASE, "amr.max_level=3|amr.subcycle=off|amr.region5=2,-1,0,2,2");
+    cop_memory_estimate memory = cop_estimate_memory(config);
+    assert_true(memory.least == bytes * (32 * 32 + 128 * 128));
+    assert_true(memory.most == bytes * 512 * 256);
+    cop_error error = {0};
+    assert_true(cop_check_memory(config, memory.least, &error));
+    assert_false(cop_check_memory(config, memory.least - 1, &error));
+    assert_int_equal(error.status, COP_BAD_INPUT);
+    assert_non_null(strstr(error.message, "regions"));
+    cop_config_destroy(config);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(numbers_are_read_as_meant),
+        cmocka_unit_test(truth_has_many_spellings),
+        cmocka_unit_test(text_stays_plain),
+        cmocka_unit_test(faults_in_a_file_name_line_and_cause),
+        cmocka_unit_test(refusals_name_a_value_that_works),
+        cmocka_unit_test(all_faults_come_at_once_in_order),
+        cmocka_unit_test(auto_follows_the_other_keys),
+        cmocka_unit_test(overrides_beat_the_file_and_the_file_the_problem),
+        cmocka_unit_test(formulas_keep_their_text_and_order),
+        cmocka_unit_test(resuming_refuses_what_the_state_cannot_follow),
+        cmocka_unit_test(resuming_lets_defaults_follow_overrides),
+        cmocka_unit_test(memory_counts_level_0_and_regions)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
