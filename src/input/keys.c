@@ -9,7 +9,6 @@
         .name = (key), .type = (kind), .offset = offsetof(cop_settings, member),                   \
         .fallback = (default_text), __VA_ARGS__                                                    \
     }
-#define POSITIVE .min = DBL_MIN, .max = DBL_MAX
 #define NOT_NEGATIVE .min = 0, .max = DBL_MAX
 
 static const cop_parameter problem_keys[] = {
@@ -84,9 +83,9 @@ static const cop_parameter scheme_keys[] = {
         .help = "The form of the time-averaged flux; expanded is the paper's, and slower"),
     KEY("weno", COP_CHOICE, config.scheme.weno, "js", .choices = "js z",
         .help = "The weights of the fifth-order reconstruction"),
-    KEY("weno_epsilon", COP_REAL, config.scheme.weno_epsilon, "1e-36", POSITIVE,
+    KEY("weno_epsilon", COP_REAL, config.scheme.weno_epsilon, "1e-36", .min = 1e-100, .max = 1,
         .help = "Added to the smoothness indicators"),
-    KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .min = DBL_MIN, .max = 8,
+    KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .max = 8,
         .help = "The exponent in the weights"),
     KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local",
         .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the stencil"),
