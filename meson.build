@@ -1,24 +1,44 @@
 project('coppice', 'c', version: '0.1.0', meson_version: '>= 1.0.0',
-        default_options: ['c_std=gnu11', 'optimization=2', 'debug=true', 'warning_level=2'])
+        default_options: ['c_std=gnu11', 'optimization=2', 'debug=true', 'warning_level=2',
+                          'libdir=lib'])
 
 cc = meson.get_compiler('c')
 root = include_directories('.')
 
 # Same bits everywhere: the compiler never fuses a multiply and an add on its own.
 kernel_args = ['-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math']
-if get_option('simd') == 'native'
+if get_option('simd') != 'portable'
   kernel_args += cc.first_supported_argument('-march=native', '-mcpu=native')
 endif
+kernel_args += {'native': [], 'portable': ['-DCOP_LANES=2'],
+                'scalar': ['-DCOP_LANES=1']}[get_option('simd')]
 add_project_arguments(kernel_args, '-D_GNU_SOURCE', '-Wshadow', '-Wstrict-prototypes',
                       '-DCOP_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
 m = cc.find_library('m')
 mpi = dependency('mpi', language: 'c')
 openmp = dependency('openmp')
-p4est = dependency('p4est', required: false)
+
+# p4est 2.2 has no pkg-config file, and newer ones are often installed without.
+p4est_prefix = get_option('p4est_prefix')
+p4est = dependency(p4est_prefix == '' ? 'p4est' : '', required: false)
+library_dirs = []
 if not p4est.found()
-  p4est = [cc.find_library('p4est'), cc.find_library('sc')]
+  p4est_args = []
+  if p4est_prefix != ''
+    p4est_args = ['-isystem' + p4est_prefix / 'include']
+    foreach directory : [p4est_prefix / 'lib', p4est_prefix / 'lib64']
+      library_dirs += import('fs').is_dir(directory) ? [directory] : []
+    endforeach
+  endif
+  if not cc.has_header('p8est.h', args: p4est_args, dependencies: mpi)
+    error('p4est was not found; say where it is installed with -Dp4est_prefix=DIRECTORY')
+  endif
+  p4est = declare_dependency(compile_args: p4est_args,
+                             dependencies: [cc.find_library('p4est', dirs: library_dirs),
+                                            cc.find_library('sc', dirs: library_dirs)])
 endif
+
 hdf5 = dependency('hdf5-openmpi', 'hdf5-mpich', 'hdf5')
 if not cc.has_header_symbol('H5pubconf.h', 'H5_HAVE_PARALLEL', dependencies: [hdf5, mpi])
   error('coppice needs a parallel build of HDF5')
@@ -29,11 +49,51 @@ png = dependency('libpng')
 xxhash = dependency('libxxhash')
 cjson = dependency('libcjson')
 
+# Installed programs, users' included, remember the libraries that lie outside the system's folders.
+foreach library : [mpi, p4est, hdf5, inih, muparser, png, xxhash, cjson]
+  directory = library.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
+  if not directory.startswith('/usr/lib') and directory not in library_dirs
+    library_dirs += directory
+  endif
+endforeach
+
 subdir('base')
 subdir('physics')
 subdir('integrators')
 subdir('amr')
 subdir('problems')
 subdir('src')
-coppice = executable('coppice', 'src/main.c', dependencies: program)
+coppice = executable('coppice', 'src/main.c', dependencies: program, install: true,
+                     install_rpath: ':'.join(library_dirs))
 subdir('tests')
+
+install_headers('src/coppice.h', subdir: 'coppice')
+install_headers(
+  'base/boundary.h',
+  'base/box.h',
+  'base/error.h',
+  'base/field.h',
+  'base/parameter.h',
+  'base/sizes.h',
+  'base/vec.h',
+  'integrators/block.h',
+  'integrators/kernels.h',
+  'integrators/step.h',
+  'integrators/weno.h',
+  'physics/system.h',
+  'problems/problem.h',
+  subdir: 'coppice', preserve_path: true)
+install_subdir('integrators/kernel', install_dir: get_option('includedir') / 'coppice/integrators')
+install_data(problem_inputs, install_dir: get_option('datadir') / 'coppice/problems')
+install_subdir('docs', strip_directory: true, exclude_files: 'coppice.1',
+               install_dir: get_option('datadir') / 'doc/coppice')
+install_man('docs/coppice.1')
+
+rpath_args = []
+foreach directory : library_dirs
+  rpath_args += '-Wl,-rpath,' + directory
+endforeach
+import('pkgconfig').generate(
+  libcoppice, description: 'Fourth-order hydrodynamics on an adaptive mesh', subdirs: 'coppice',
+  libraries: rpath_args, extra_cflags: kernel_args,
+  variables: {'problemsdir': '${prefix}' / get_option('datadir') / 'coppice/problems'})

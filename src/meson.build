@@ -19,7 +19,6 @@ program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5
                         xxhash, cjson]
 
 # Everything but main(): the program and the unit tests link against this.
-program = declare_dependency(
-  link_with: static_library('program', program_sources, input_sources, sim_sources, io_sources,
-                            dependencies: program_dependencies),
-  dependencies: program_dependencies)
+libcoppice = static_library('coppice', program_sources, input_sources, sim_sources, io_sources,
+                            dependencies: program_dependencies, install: true)
+program = declare_dependency(link_with: libcoppice, dependencies: program_dependencies)

@@ -52,9 +52,7 @@ const cop_kernels *cop_find_kernels(const cop_extensions *extensions,
 {
     const cop_kernels *kernels = NULL;
     for (int i = 0; (kernels = cop_kernels_at(extensions, i)) != NULL; i++)
-        if (strcasecmp(kernels->system->name, equations->system->name) == 0 &&
-            kernels->dim == equations->dim &&
-            (kernels->nvar == 0 || kernels->nvar == equations->nvar))
+        if (cop_kernels_fit(kernels, equations))
             break;
     return kernels;
 }

@@ -15,7 +15,7 @@ const cop_problem *cop_find_problem(const cop_extensions *extensions, const char
 const cop_system *cop_find_system(const cop_extensions *extensions, const char *name);
 const cop_criterion *cop_find_criterion(const cop_extensions *extensions, const char *name);
 
-/* The first kernels for this system, dimension and number of variables, or NULL. */
+/* The first kernels that can run these equations, or NULL. */
 const cop_kernels *cop_find_kernels(const cop_extensions *extensions,
                                     const cop_equations *equations);
 

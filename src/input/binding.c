@@ -126,9 +126,12 @@ static const char *known_keys(cop_reader *reader, const char *section)
     return keys;
 }
 
-/* The valid name that is nearest to an entry's: its key in another section, or a like key. */
+/* The valid name nearest to an entry's: a translation, its key in another section, or a like key.
+ */
 static const char *nearest_name(cop_reader *reader, const cop_entry *entry, const char *keys)
 {
+    if (cop_translate_key(entry->key) != NULL)
+        return cop_translate_key(entry->key);
     for (size_t i = 0; i < reader->bindings.count; i++) {
         const cop_binding *other = reader->bindings.item[i];
         if (strcmp(other->parameter.name, entry->key) == 0)

@@ -30,4 +30,7 @@ extern const cop_parameter cop_region_key;
 /* The first section that has this key, or NULL. */
 const char *cop_section_of(const char *key);
 
+/* The "section.key" that does the job of this key of Athena++ or FLASH, or NULL. */
+const char *cop_translate_key(const char *key);
+
 #endif

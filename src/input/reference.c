@@ -144,14 +144,13 @@ void cop_print_parameters(FILE *out, const cop_extensions *extensions)
 
 void cop_print_parameter_page(FILE *out, const cop_extensions *extensions)
 {
-    fputs(
-        "# Parameters\n\n"
-        "Every key, as `coppice --parameters` lists it. A problem may change the defaults, as its\n"
-        "entry below says. [input.md](input.md) has the syntax and the limits, and\n"
-        "[formulas.md](formulas.md) the sections that hold formulas.\n\n"
-        "This page is generated from the declarations: `ninja -C build parameter-page` renews "
-        "it.\n",
-        out);
+    fputs("# Parameters\n\n"
+          "Every key. A problem may change the defaults, as its entry below says.\n"
+          "[input.md](input.md) has the syntax and the limits, and [formulas.md](formulas.md)\n"
+          "the sections that hold formulas.\n\n"
+          "This page comes from the declarations in the code:\n"
+          "`build/coppice --parameters=markdown > docs/parameters.md`.\n",
+          out);
     print_reference(out, extensions, true);
 }
 

@@ -39,9 +39,8 @@ static const cop_problem probe = {.name = "probe",
 
 static const cop_criterion steep = {.name = "steep", .refine_above = 0.5, .coarsen_below = 0.125};
 
-const cop_extensions probe_extensions = {
-    .problems = (const cop_problem *const[]){&probe, NULL},
-    .criteria = (const cop_criterion *const[]){&steep, NULL}};
+const cop_extensions probe_extensions = {.problems = (const cop_problem *const[]){&probe, NULL},
+                                         .criteria = (const cop_criterion *const[]){&steep, NULL}};
 
 static bool same_bytes(const void *a, const void *b, size_t size)
 {
@@ -50,9 +49,11 @@ static bool same_bytes(const void *a, const void *b, size_t size)
 
 static bool same_parameters(const cop_parameter *table, const char *a, const char *b)
 {
-    static const size_t sizes[] = {
-        [COP_REAL] = sizeof(double), [COP_INTEGER] = sizeof(int), [COP_BOOLEAN] = sizeof(bool),
-        [COP_CHOICE] = sizeof(int), [COP_REALS] = sizeof(cop_reals)};
+    static const size_t sizes[] = {[COP_REAL] = sizeof(double),
+                                   [COP_INTEGER] = sizeof(int),
+                                   [COP_BOOLEAN] = sizeof(bool),
+                                   [COP_CHOICE] = sizeof(int),
+                                   [COP_REALS] = sizeof(cop_reals)};
     for (const cop_parameter *p = table; p != NULL && p->name != NULL; p++) {
         const void *x = a + p->offset;
         const void *y = b + p->offset;

@@ -16,3 +16,9 @@ foreach name : ['step']
        timeout: 120)
 endforeach
 executable('kernel_speed', 'kernel_speed.c', dependencies: lone_block)
+
+input_support = static_library('input_support', 'input_support.c', dependencies: base)
+foreach name : ['input', 'input_properties']
+  test(name, executable('test_' + name, 'test_' + name + '.c', link_with: input_support,
+                        dependencies: [program, cmocka]))
+endforeach

@@ -13,7 +13,8 @@
 #define BASE "[mesh]\ncells = 64 32\n[problem]\nname = probe\n" /* the next line is line 5 */
 
 /* Creates a configuration from `text` and overrides that have | between them. */
-static cop_config *attempt(const char *text, const char *overrides, bool resuming, char **complaints)
+static cop_config *attempt(const char *text, const char *overrides, bool resuming,
+                           char **complaints)
 {
     const char *list[8];
     char *copy = strdup(overrides);
@@ -68,12 +69,18 @@ static void numbers_are_read_as_meant(void **state)
     static const struct {
         const char *line;
         double value;
-    } cases[] = {{BASE "real = 1.d-5", 1e-5},       {BASE "real = 1D-5", 1e-5},
-                 {BASE "real = +.5E+1", 5},         {BASE "real = 5/3", 5.0 / 3},
-                 {BASE "real = 5.d0 / 3.", 5.0 / 3}, {BASE "real = 0.1_dp,", 0.1},
-                 {BASE "real = \u22122", -2},       {BASE "real = '010'", 10},
-                 {BASE "real = 2 ! two", 2},        {BASE "real = 2# two", 2},
-                 {BASE "real: 2;", 2},              {BASE "real =\u00A0\u201C2\u201D", 2}};
+    } cases[] = {{BASE "real = 1.d-5", 1e-5},
+                 {BASE "real = 1D-5", 1e-5},
+                 {BASE "real = +.5E+1", 5},
+                 {BASE "real = 5/3", 5.0 / 3},
+                 {BASE "real = 5.d0 / 3.", 5.0 / 3},
+                 {BASE "real = 0.1_dp,", 0.1},
+                 {BASE "real = \u22122", -2},
+                 {BASE "real = '010'", 10},
+                 {BASE "real = 2 ! two", 2},
+                 {BASE "real = 2# two", 2},
+                 {BASE "real: 2;", 2},
+                 {BASE "real =\u00A0\u201C2\u201D", 2}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         cop_config *config = accepted(cases[i].line, "");
         assert_true(data_of(config)->real == cases[i].value);
@@ -189,6 +196,7 @@ static void refusals_name_a_value_that_works(void **state)
         {"problem.name=dmr|physics.system=shallow_water", "= euler would", "physics.system=euler"},
         {"time.cfl=-1", "must be positive and at most 2", NULL},
         {"time.tend=1", "did you mean time.end?", NULL},
+        {"time/tlim=1", "did you mean time.end?", NULL},
         {"tiem.end=1", "did you mean [time]?", NULL},
         {"end=1", "as in time.end", NULL},
         {"32", "section.key=value", NULL},
@@ -210,8 +218,9 @@ static void all_faults_come_at_once_in_order(void **state)
     assert_null(attempt("[time]\nedn = 1\nwhat\n[mesh]\ncells = 50 50\n[problem]\nname = probe\n"
                         "density = 0\n[amr]\nbuffer =\n",
                         "scheme.weno=w", false, &complaints));
-    static const char *const starts[] = {"dir/case.ini:2: ", "dir/case.ini:3: ",  "dir/case.ini:5: ",
-                                         "dir/case.ini:8: ", "dir/case.ini:10: ", "override "};
+    static const char *const starts[] = {
+        "dir/case.ini:2: ", "dir/case.ini:3: ",  "dir/case.ini:5: ",
+        "dir/case.ini:8: ", "dir/case.ini:10: ", "override "};
     const char *line = complaints;
     for (size_t i = 0; i < COUNT(starts); i++, line = strchr(line, '\n') + 1)
         assert_memory_equal(line, starts[i], strlen(starts[i]));
@@ -250,8 +259,9 @@ static void auto_follows_the_other_keys(void **state)
 static void overrides_beat_the_file_and_the_file_the_problem(void **state)
 {
     (void)state;
-    cop_config *config = accepted(BASE "[physics]\ngamma = 2\n[time]\nend = 5\n[mesh]\nlower = 1 1 0.5",
-                                  "time.end=6|TIME/END = 7");
+    cop_config *config =
+        accepted(BASE "[physics]\ngamma = 2\n[time]\nend = 5\n[mesh]\nlower = 1 1 0.5",
+                 "time.end=6|TIME/END = 7");
     assert_true(config->time.end == 7 && config->equations.gamma == 2);
     assert_true(config->grid.upper[0] == 4 && config->grid.lower[2] == 0);
     assert_true(config->grid.boundary[0][0] == COP_PROBLEM &&
@@ -280,10 +290,11 @@ static void formulas_keep_their_text_and_order(void **state)
 static void resuming_refuses_what_the_state_cannot_follow(void **state)
 {
     (void)state;
-    static const char *const cases[] = {
-        "mesh.cells=128,64", "mesh.cells=64,32,32",          "mesh.patch=16",
-        "mesh.upper=4,3",    "mesh.lower=-1,0",              "boundary.y=periodic",
-        "problem.name=dmr",  "physics.system=shallow_water", "physics.scalars=1"};
+    static const char *const cases[] = {"mesh.cells=128,64", "mesh.cells=64,32,32",
+                                        "mesh.patch=16",     "mesh.upper=4,3",
+                                        "mesh.lower=-1,0",   "boundary.y=periodic",
+                                        "problem.name=dmr",  "physics.system=shallow_water",
+                                        "physics.scalars=1"};
     cop_config *first = accepted(BASE, "");
     for (size_t i = 0; i < COUNT(cases); i++)
         assert_refused(first->resolved, cases[i], true, "override '|on resuming: ");

@@ -1,4 +1,5 @@
-/* Seeded properties of the input: spelling never matters, and no damage goes unnoticed or crashes. */
+/* Seeded properties of the input: spelling never matters, and no damage goes unnoticed or crashes.
+ */
 #include "tests/unit/input_support.h"
 
 #include <ctype.h>
@@ -14,13 +15,18 @@
 #define PICK(seed, ...)                                                                            \
     ((const char *const[]){__VA_ARGS__}[below(seed, COUNT(((const char *const[]){__VA_ARGS__})))])
 
-static const char *const clean[][3] = {
-    {"problem", "name", "probe"},    {"problem", "real", "1.5e-3"},
-    {"problem", "flag", "true"},     {"physics", "gamma", "1.3"},
-    {"mesh", "cells", "96 48"},      {"mesh", "lower", "-1 0.5"},
-    {"boundary", "y", "reflect outflow"}, {"amr", "max_level", "2"},
-    {"amr", "region3", "1 0 1 2 3"}, {"scheme", "integrator", "rk3"},
-    {"time", "end", "2.5e1"},        {"initial", "density", "x<1?2:3"}};
+static const char *const clean[][3] = {{"problem", "name", "probe"},
+                                       {"problem", "real", "1.5e-3"},
+                                       {"problem", "flag", "true"},
+                                       {"physics", "gamma", "1.3"},
+                                       {"mesh", "cells", "96 48"},
+                                       {"mesh", "lower", "-1 0.5"},
+                                       {"boundary", "y", "reflect outflow"},
+                                       {"amr", "max_level", "2"},
+                                       {"amr", "region3", "1 0 1 2 3"},
+                                       {"scheme", "integrator", "rk3"},
+                                       {"time", "end", "2.5e1"},
+                                       {"initial", "density", "x<1?2:3"}};
 
 static uint64_t next_random(uint64_t *seed)
 {
@@ -143,7 +149,8 @@ static void every_double_keeps_its_bits(void **state)
         cop_config *config = parse(text, size, &complaints);
         assert_int_equal(config != NULL, isfinite(value) != 0);
         if (config != NULL) {
-            assert_memory_equal(&((const probe_data *)config->setup.data)->real, &bits, sizeof bits);
+            assert_memory_equal(&((const probe_data *)config->setup.data)->real, &bits,
+                                sizeof bits);
             assert_true(survives_round_trip(config));
         }
         cop_config_destroy(config);
@@ -162,7 +169,8 @@ static void damage_is_refused_by_name_or_can_be_resumed(void **state)
         char *text = respell(&seed, &size);
         for (size_t edits = 1 + below(&seed, 4); edits > 0; edits--)
             text[below(&seed, size)] =
-                (char)(below(&seed, 2) ? "\n=[]\"'#;,. 09e-"[below(&seed, 16)] : below(&seed, 256));
+                (char)(below(&seed, 2) ? "\n=[]\"'#;,. 09e-"[below(&seed, 16)]
+                                       : (int)below(&seed, 256));
         char *complaints = NULL;
         cop_config *config = parse(text, trial % 8 ? size : below(&seed, size), &complaints);
         assert_true(config != NULL ? survives_round_trip(config)
