@@ -34,7 +34,8 @@ static const cop_criterion vorticity = {.name = "vorticity",
                                         .coarsen_below = 0.05,
                                         .estimate = estimate_vorticity};
 
-static const cop_history_column kinetic = {"kinetic_energy", COP_INTEGRAL, kinetic_energy};
+static const cop_history_column kinetic = {
+    .name = "kinetic_energy", .reduction = COP_INTEGRAL, .value = kinetic_energy};
 
 int main(int argc, char **argv)
 {
