@@ -25,9 +25,10 @@ static bool has_launcher(void)
 /* The user's own settings win. */
 static void tune_open_mpi(void)
 {
-    /* Shared file pointers are never used, and a killed run would leave their locks behind. One
-     * component must stay, or no file opens; this one does nothing unless asked. */
-    setenv("OMPI_MCA_sharedfp", "individual", 0);
+    /* Shared file pointers are never used, but one component for them must stay. The others make
+     * files for each rank beside the output, or crash on a long path; this one steps aside on
+     * several nodes. */
+    setenv("OMPI_MCA_sharedfp", "sm", 0);
     if (has_launcher())
         return;
     /* A lone process needs no daemon and no search for networks. */

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <semaphore.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -79,14 +80,24 @@ static cop_h5 *new_file(MPI_Comm comm, const char *path)
     return file;
 }
 
-/* One rank has no need of MPI-IO, which is slow to start. */
-static hid_t access_properties(MPI_Comm comm)
+/* Open MPI takes a semaphore named after the file while it opens it. Had an earlier run been killed
+ * just then, this one would wait for ever. */
+static void remove_stale_semaphore(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    char *name = cop_string("OMPIO_%s", slash != NULL ? slash + 1 : path);
+    sem_unlink(name);
+    free(name);
+}
+
+/* Readers and a lone writer have no need of MPI-IO, which is slow to start. */
+static hid_t access_properties(const cop_h5 *file)
 {
     int ranks = 0;
-    MPI_Comm_size(comm, &ranks);
+    MPI_Comm_size(file->comm, &ranks);
     hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-    if (ranks > 1)
-        H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
+    if (ranks > 1 && file->temporary != NULL)
+        H5Pset_fapl_mpio(access, file->comm, MPI_INFO_NULL);
     H5Pset_sieve_buf_size(access, 0);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
     H5Pset_file_locking(access, false, true);
@@ -99,11 +110,13 @@ cop_h5 *cop_h5_create(MPI_Comm comm, const char *path, size_t user_block)
     cop_survive_size_limit();
     cop_h5 *file = new_file(comm, path);
     file->temporary = cop_temporary_path(path);
+    if (file->rank == 0)
+        remove_stale_semaphore(file->temporary);
     if (!reserve(file, user_block + 2 * (size_t)METADATA_BYTES))
         return file;
     hid_t creation = H5Pcreate(H5P_FILE_CREATE);
     H5Pset_userblock(creation, user_block);
-    hid_t access = access_properties(comm);
+    hid_t access = access_properties(file);
     errno = 0;
     file->id = H5Fcreate(file->temporary, H5F_ACC_TRUNC, creation, access);
     if (file->id < 0)
@@ -259,8 +272,7 @@ void cop_h5_write_staged(cop_h5 *file, hid_t dataset, hid_t type, int64_t first,
 cop_h5 *cop_h5_open(MPI_Comm comm, const char *path)
 {
     cop_h5 *file = new_file(comm, path);
-    hid_t access = access_properties(comm);
-    errno = 0;
+    hid_t access = access_properties(file);
     file->id = H5Fopen(path, H5F_ACC_RDONLY, access);
     if (file->id < 0)
         fail(file, 0);
