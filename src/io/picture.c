@@ -13,7 +13,6 @@
 enum { COLOURS = 256, LABEL_SIZE = 32, MAX_TICKS = 12 };
 
 static const cop_colour paper = {{255, 255, 255}}, ink = {{40, 40, 46}};
-static const double outline_opacity = 0.2;
 
 /* Round values within a range, with their labels. */
 typedef struct {
@@ -82,7 +81,16 @@ static void lay_out(figure *page, const cop_grid *grid, const cop_raster *raster
 
 static cop_colour colour_of(const figure *page, double fraction)
 {
-    return page->colour[lround(fraction * (COLOURS - 1))];
+    return page->colour[cop_min_int((int)(fraction * COLOURS), COLOURS - 1)];
+}
+
+/* Faint, and about equally so on every colour: light, except on the lightest ones. */
+static void draw_outline(cop_canvas *canvas, int x, int y, double fraction, double weight)
+{
+    if (fraction < 0.88)
+        cop_canvas_blend(canvas, x, y, paper, weight * (0.2 + 0.3 * fraction * fraction));
+    else
+        cop_canvas_blend(canvas, x, y, ink, weight * 0.15);
 }
 
 static void draw_domain(figure *page, const cop_raster *raster, bool outlines)
@@ -91,10 +99,10 @@ static void draw_domain(figure *page, const cop_raster *raster, bool outlines)
         for (int i = 0; i < page->width; i++) {
             int x = page->left + i, y = page->top + page->height - 1 - j;
             double fraction = cop_raster_fraction(raster, i, j);
-            cop_canvas_blend(&page->canvas, x, y, colour_of(page, fraction), 1);
-            if (outlines)
-                cop_canvas_blend(&page->canvas, x, y, fraction < 0.7 ? paper : ink,
-                                 outline_opacity * cop_raster_outline(raster, i, j));
+            double outline = outlines ? cop_raster_outline(raster, i, j) : 0;
+            *cop_canvas_at(&page->canvas, x, y) = colour_of(page, fraction);
+            if (outline > 0)
+                draw_outline(&page->canvas, x, y, fraction, outline);
         }
 }
 
@@ -145,18 +153,42 @@ static char *make_title(const cop_simulation *simulation)
     return cop_string("%s at t = %g, z = %g", name, time, (grid->lower[2] + grid->upper[2]) / 2);
 }
 
+/* The caller reports the failure; libpng is to print nothing. */
+static void give_up(png_structp png, png_const_charp message)
+{
+    (void)message;
+    png_longjmp(png, 1);
+}
+
+static bool encode(png_structp png, png_infop info, const cop_canvas *canvas, FILE *stream)
+{
+    if (setjmp(png_jmpbuf(png)))
+        return false;
+    png_init_io(png, stream);
+    /* Rows mostly repeat the one above; trying every filter takes several times as long. */
+    png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
+    png_set_compression_level(png, 4);
+    png_set_IHDR(png, info, (png_uint_32)canvas->width, (png_uint_32)canvas->height, 8,
+                 PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_BASE,
+                 PNG_FILTER_TYPE_BASE);
+    png_write_info(png, info);
+    for (int y = 0; y < canvas->height; y++)
+        png_write_row(png, (png_const_bytep)cop_canvas_at(canvas, 0, y));
+    png_write_end(png, info);
+    return true;
+}
+
 static void save(const cop_canvas *canvas, const char *path, cop_error *error)
 {
     FILE *stream = cop_file_begin(path, error);
     if (!stream)
         return;
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = (png_uint_32)canvas->width,
-                       .height = (png_uint_32)canvas->height,
-                       .format = PNG_FORMAT_RGB};
     errno = 0;
-    if (!png_image_write_to_stdio(&image, stream, 0, canvas->pixel, 0, NULL))
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, NULL);
+    png_infop info = png_create_info_struct(png);
+    if (!info || !encode(png, info, canvas, stream))
         cop_fail_to_write(error, path, errno ? errno : EIO);
+    png_destroy_write_struct(&png, &info);
     cop_file_finish(stream, path, error);
 }
 

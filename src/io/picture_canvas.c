@@ -1,8 +1,8 @@
 #include "src/io/picture_canvas.h"
 
+#include "base/box.h"
+
 #include <math.h>
-#include <stdbool.h>
-#include <stddef.h>
 
 /* Converts from Ottosson's Oklab space, in polar form. Returns whether sRGB has the colour. */
 static bool linear_rgb(double lightness, double chroma, double hue, double rgb[3])
@@ -45,14 +45,15 @@ void cop_canvas_blend(cop_canvas *canvas, int x, int y, cop_colour colour, doubl
 {
     if (x < 0 || y < 0 || x >= canvas->width || y >= canvas->height)
         return;
-    uint8_t *channel = canvas->pixel[(ptrdiff_t)y * canvas->width + x].channel;
+    uint8_t *channel = cop_canvas_at(canvas, x, y)->channel;
     for (int c = 0; c < 3; c++)
         channel[c] = (uint8_t)(channel[c] + opacity * (colour.channel[c] - channel[c]) + 0.5);
 }
 
 void cop_canvas_fill(cop_canvas *canvas, int x, int y, int width, int height, cop_colour colour)
 {
-    for (int j = y; j < y + height; j++)
-        for (int i = x; i < x + width; i++)
-            cop_canvas_blend(canvas, i, j, colour, 1);
+    cop_box box = cop_box_meet((cop_box){{x, y, 0}, {x + width, y + height, 1}},
+                               (cop_box){{0}, {canvas->width, canvas->height, 1}});
+    COP_FOR_BOX (box, i, j, k)
+        *cop_canvas_at(canvas, i, j) = colour;
 }

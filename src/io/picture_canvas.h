@@ -2,6 +2,7 @@
 #ifndef COP_IO_PICTURE_CANVAS_H
 #define COP_IO_PICTURE_CANVAS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 /* In sRGB. */
@@ -13,6 +14,11 @@ typedef struct {
     int width, height;
     cop_colour *pixel;
 } cop_canvas;
+
+static inline cop_colour *cop_canvas_at(const cop_canvas *canvas, int x, int y)
+{
+    return &canvas->pixel[(ptrdiff_t)y * canvas->width + x];
+}
 
 /* The colour for `fraction` in [0, 1]: indigo through red to pale yellow. Perceived lightness rises
  * evenly, so the order survives grey print and colour blindness. */

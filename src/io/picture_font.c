@@ -116,8 +116,10 @@ static double distance_to_ink(const outline *shape, point p)
         point a = shape->from[s], b = shape->to[s];
         double dx = b.x - a.x, dy = b.y - a.y, square = dx * dx + dy * dy;
         double t = square > 0 ? ((p.x - a.x) * dx + (p.y - a.y) * dy) / square : 0;
-        point nearest = between(a, b, fmin(fmax(t, 0), 1));
-        least = fmin(least, hypot(p.x - nearest.x, p.y - nearest.y) - (square > 0 ? 0.5 : 0.8));
+        point nearest = between(a, b, t < 0 ? 0 : t > 1 ? 1 : t);
+        double x = p.x - nearest.x, y = p.y - nearest.y;
+        double distance = sqrt(x * x + y * y) - (square > 0 ? 0.5 : 0.8);
+        least = distance < least ? distance : least;
     }
     return least;
 }

@@ -59,18 +59,12 @@ static int first_sample(int64_t cell, int64_t cells, int64_t samples)
     return (int)((2 * cell * samples + cells - 1) / (2 * cells));
 }
 
-static int cell_of_sample(int64_t sample, int64_t cells, int64_t samples)
-{
-    return (int)((2 * sample + 1) * cells / (2 * samples));
-}
-
-/* The samples within a patch, at `per_pixel` of them along each axis. */
-static cop_box samples_in(const cop_grid *grid, cop_key key, const cop_raster *raster,
+/* The samples within a box of cells of `level`, at `per_pixel` of them along each axis. */
+static cop_box samples_in(const cop_grid *grid, int level, cop_box box, const cop_raster *raster,
                           int64_t per_pixel)
 {
-    cop_box box = cop_key_cells(grid, key);
     for (int a = 0; a < 2; a++) {
-        int cells = cop_level_cells(grid, key.level, a);
+        int cells = cop_level_cells(grid, level, a);
         box.lo[a] = first_sample(box.lo[a], cells, per_pixel * raster->size[a]);
         box.hi[a] = first_sample(box.hi[a], cells, per_pixel * raster->size[a]);
     }
@@ -78,27 +72,39 @@ static cop_box samples_in(const cop_grid *grid, cop_key key, const cop_raster *r
     return box;
 }
 
+/* How many of the samples of `box` along `axis` fall into that row or column of pixels. */
+static uint32_t overlap(cop_box box, int axis, int pixel)
+{
+    return (uint32_t)(cop_min_int(box.hi[axis], SAMPLES * (pixel + 1)) -
+                      cop_max_int(box.lo[axis], SAMPLES * pixel));
+}
+
+static void add_cell(cop_box samples, double value, cop_raster *raster)
+{
+    double fraction = (value - raster->lowest) / (raster->highest - raster->lowest);
+    uint32_t step = fraction > 0 ? (uint32_t)(STEPS * fmin(fraction, 1)) : 0;
+    for (int j = samples.lo[1] / SAMPLES; SAMPLES * j < samples.hi[1]; j++) {
+        uint32_t *row = raster->pixel + (ptrdiff_t)j * raster->size[0];
+        uint32_t weight = step * overlap(samples, 1, j);
+        for (int i = samples.lo[0] / SAMPLES; SAMPLES * i < samples.hi[0]; i++)
+            row[i] += weight * overlap(samples, 0, i);
+    }
+}
+
 static void add_samples(const cop_grid *grid, cop_key key, const double *values, cop_raster *raster)
 {
-    cop_box cells = cop_key_cells(grid, key), samples = samples_in(grid, key, raster, SAMPLES);
-    int across = cop_level_cells(grid, key.level, 0), up = cop_level_cells(grid, key.level, 1);
-    for (int t = samples.lo[1]; t < samples.hi[1]; t++) {
-        int j = cell_of_sample(t, up, (int64_t)SAMPLES * raster->size[1]) - cells.lo[1];
-        uint32_t *row = raster->pixel + (ptrdiff_t)(t / SAMPLES) * raster->size[0];
-        for (int s = samples.lo[0]; s < samples.hi[0]; s++) {
-            int i = cell_of_sample(s, across, (int64_t)SAMPLES * raster->size[0]) - cells.lo[0];
-            double fraction =
-                (values[j * grid->patch + i] - raster->lowest) / (raster->highest - raster->lowest);
-            if (fraction > 0)
-                row[s / SAMPLES] += fraction < 1 ? (uint32_t)(STEPS * fraction) : STEPS;
-        }
+    cop_box layer = cop_key_cells(grid, key);
+    layer.hi[2] = layer.lo[2] + 1;
+    COP_FOR_BOX (layer, i, j, k) {
+        cop_box cell = {{i, j, k}, {i + 1, j + 1, k + 1}};
+        add_cell(samples_in(grid, key.level, cell, raster, SAMPLES), *values++, raster);
     }
 }
 
 /* Marks the patch's lower edges; its upper ones are its neighbours' lower ones. */
 static void add_outline(const cop_grid *grid, cop_key key, cop_raster *raster)
 {
-    cop_box pixels = samples_in(grid, key, raster, 1);
+    cop_box pixels = samples_in(grid, key.level, cop_key_cells(grid, key), raster, 1);
     int width = raster->size[0] / (grid->roots[0] << key.level);
     uint32_t mark = (uint32_t)cop_min_int(width, FULL_OUTLINE) << OUTLINE_BIT;
     COP_FOR_BOX (pixels, i, j, k)

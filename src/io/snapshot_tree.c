@@ -3,7 +3,7 @@
  * every link and every message's peer. */
 #include "src/io/snapshot_tree.h"
 
-#include "base/field.h"
+#include "amr/transfer.h"
 
 #include <stdlib.h>
 
@@ -89,12 +89,6 @@ static size_t state_size(const cop_mesh *mesh)
     return (size_t)mesh->nvar * cop_patch_cells(&mesh->grid);
 }
 
-/* The mean of a square of four cells, summed so that mirrored data give the same bits. */
-static double mean_of_four(const double *cell, ptrdiff_t row)
-{
-    return 0.25 * ((cell[0] + cell[row + 1]) + (cell[1] + cell[row]));
-}
-
 /* Fills the part of `parent` that its child number `child` covers. */
 static void adopt(const cop_mesh *mesh, cop_stored_block *parent, int child, int64_t row,
                   double *state)
@@ -104,15 +98,7 @@ static void adopt(const cop_mesh *mesh, cop_stored_block *parent, int child, int
     coarse.data = parent->state;
     coarse.data =
         cop_field_at(coarse, 0, (child & 1) * half, (child >> 1 & 1) * half, (child >> 2) * half);
-    cop_box part = cop_cube(dim, half);
-    for (int v = 0; v < mesh->nvar; v++)
-        COP_FOR_BOX (part, i, j, k) {
-            const double *cell = cop_field_at(fine, v, 2 * i, 2 * j, 2 * k);
-            double mean = mean_of_four(cell, fine.row);
-            if (dim == 3)
-                mean = 0.5 * (mean + mean_of_four(cell + fine.plane, fine.row));
-            *cop_field_at(coarse, v, i, j, k) = mean;
-        }
+    cop_restrict_cells(coarse, fine, cop_cube(dim, half), mesh->nvar, dim);
     parent->child[child] = row;
 }
 
