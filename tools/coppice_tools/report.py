@@ -1,0 +1,197 @@
+"""The outcome of a study as tables, a CSV file and plots."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from .figures import MARKERS, new_figure, save
+from .orders import observed_order, takeover
+from .study import Point, drift
+
+Row = dict[str, Any]
+Curves = Sequence[Sequence[Point]]
+COST_LABELS = {
+    "seconds": "time to solution (s)",
+    "cpu_seconds": "CPU time (s)",
+    "cell_updates": "cell updates",
+}
+
+
+def _errors(point: Point) -> dict[str, float]:
+    if point.norms is None:
+        return {}
+    norms = point.norms
+    errors = {"l1": norms.l1, "linf": norms.linf}
+    if len(norms.l1_by_level) > 1:
+        errors |= {f"l1_level{n}": error for n, error in enumerate(norms.l1_by_level)}
+        errors["l1_boundary"] = norms.l1_level_boundary
+        errors |= {f"linf_level{n}": error for n, error in enumerate(norms.linf_by_level)}
+        errors["linf_boundary"] = norms.linf_level_boundary
+    if point.temporal is not None and point.spatial is not None:
+        errors |= {"l1_temporal": point.temporal, "l1_spatial": point.spatial}
+    return errors
+
+
+def make_rows(points: Sequence[Point]) -> list[Row]:
+    """One row per resolution. Each error has its order, measured from the row before."""
+    rows: list[Row] = []
+    for point in points:
+        run = point.runs[0]
+        row: Row = {"series": point.series, "cells": point.cells, "variable": point.variable}
+        for name, error in _errors(point).items():
+            row[name], row[f"{name}_order"] = error, None
+            if rows:
+                pair = (rows[-1], row)
+                cells, errors = [r["cells"] for r in pair], [r[name] for r in pair]
+                row[f"{name}_order"] = observed_order(cells, errors)
+        row |= {"drift": drift(run.summary), "seconds": run.seconds, "cpu_seconds": run.cpu_seconds}
+        rows.append(row | {key: run.summary[key] for key in ("steps", "cell_updates")})
+    return rows
+
+
+def _columns(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row))
+
+
+def write_csv(rows: Sequence[Row], path: Path) -> Path:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, _columns(rows))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def _format_cell(name: str, value: Any) -> str:
+    if not isinstance(value, float):
+        return "-" if value is None else str(value)
+    if name.endswith("percent"):
+        return f"{value:+.2f}"
+    plain = name.endswith(("order", "seconds", "relative_time"))
+    return f"{value:.2f}" if plain else f"{value:.3e}"
+
+
+def format_table(rows: Sequence[Row], columns: Sequence[str]) -> str:
+    lines = [["order" if name.endswith("_order") else name for name in columns]]
+    lines += [[_format_cell(name, row.get(name)) for name in columns] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
+        for line in lines
+    )
+
+
+def _describe_takeover(rows: Sequence[Row]) -> str:
+    rows = [row for row in rows if "l1_temporal" in row]
+    cells = [row["cells"] for row in rows]
+    at = takeover(cells, [r["l1_temporal"] for r in rows], [r["l1_spatial"] for r in rows])
+    if at is None:
+        return "the temporal error does not gain on the spatial one at these resolutions"
+    if at <= cells[0]:
+        return f"the temporal error is already the larger at {cells[0]} cells"
+    guess = " (extrapolated)" if at > cells[-1] else ""
+    return f"the temporal error takes over at about {at:.0f} cells{guess}"
+
+
+def describe(curves: Curves) -> str:
+    """The tables that a user reads."""
+    tables = [make_rows(points) for points in curves]
+    rows = [row for table in tables for row in table]
+    columns = _columns(rows)
+    source = "the exact solution" if all("l1" in row for row in rows) else "the finest run"
+    main = ["l1", "l1_order", "linf", "linf_order", "drift", "seconds", "cell_updates"]
+    sections = {f"Errors in {rows[0]['variable']}, against {source}": main}
+    for norm, title in (("l1", "L1"), ("linf", "Largest")):
+        sections[f"{title} error by level, and next to level boundaries"] = [
+            name for name in columns if name.startswith((f"{norm}_level", f"{norm}_boundary"))
+        ]
+    sections["Temporal and spatial error"] = [
+        name for name in columns if name.startswith(("l1_temporal", "l1_spatial"))
+    ]
+    parts = [
+        f"{title}\n{format_table(rows, ['series', 'cells', *names])}"
+        for title, names in sections.items()
+        if names
+    ]
+    if "l1_temporal" in columns:
+        parts.append("\n".join(f"{t[0]['series']}: {_describe_takeover(t)}" for t in tables))
+    return "\n\n".join(parts)
+
+
+def _draw_curve(axes: Axes, rows: Sequence[Row], x: str, y: str, number: int, **style: Any) -> None:
+    shown = [row for row in rows if row.get(y, 0) > 0]
+    style = {"marker": MARKERS[number % len(MARKERS)], "color": f"C{number}", **style}
+    axes.plot([r[x] for r in shown], [r[y] for r in shown], markerfacecolor="none", **style)
+
+
+def _draw_slopes(axes: Axes, rows: Sequence[Row]) -> None:
+    """Guides of order 2 to 5, fanning out from the coarsest run."""
+    if len(rows) < 2 or rows[0]["l1"] <= 0:
+        return
+    cells, start = [rows[0]["cells"], rows[-1]["cells"]], rows[0]["l1"]
+    for order in (2, 3, 4, 5):
+        end = start * (cells[0] / cells[1]) ** order
+        axes.plot(cells, [start, end], color="0.7", linewidth=0.7, linestyle=":", zorder=0)
+        axes.annotate(
+            str(order), (cells[1], end), (6, -3), textcoords="offset points", color="0.45"
+        )
+
+
+def _finish(axes: Axes, rows: Sequence[Row], x: str) -> None:
+    axes.set(xscale="log", yscale="log", ylabel=f"L1 error in {rows[0]['variable']}")
+    axes.set_xlabel(COST_LABELS.get(x, "cells of level 0 along x"))
+    if x == "cells":
+        cells = sorted({row["cells"] for row in rows})
+        axes.set_xticks(cells, [str(n) for n in cells])
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.margins(x=0.08)
+    axes.legend(fontsize="small", frameon=False)
+
+
+def plot_errors(tables: Sequence[Sequence[Row]], cost: str) -> Figure:
+    """The error against resolution, and against the column `cost`."""
+    figure, panels = new_figure(2)
+    for axes, x in zip(panels, ("cells", cost), strict=True):
+        for number, rows in enumerate(tables):
+            _draw_curve(axes, rows, x, "l1", number, label=rows[0]["series"])
+        _finish(axes, [row for rows in tables for row in rows], x)
+    _draw_slopes(panels[0], tables[0])
+    return figure
+
+
+def plot_parts(tables: Sequence[Sequence[Row]], parts: dict[str, str]) -> Figure:
+    """For each series, the whole error and the columns `parts`, under their labels."""
+    figure, panels = new_figure(len(tables), size=(4.2, 3.4), share=True)
+    for axes, rows in zip(panels, tables, strict=True):
+        _draw_curve(axes, rows, "cells", "l1", 0, label="whole", color="black")
+        for number, (name, label) in enumerate(parts.items(), 1):
+            _draw_curve(axes, rows, "cells", name, number, label=label, linestyle="--")
+        _draw_slopes(axes, rows)
+        _finish(axes, rows, "cells")
+        axes.set_title(rows[0]["series"])
+    return figure
+
+
+def write_report(curves: Curves, directory: Path, cost: str = "seconds") -> list[Path]:
+    """Writes the CSV file and the plots, and returns their paths."""
+    tables = [make_rows(points) for points in curves]
+    rows = [row for table in tables for row in table]
+    files = [write_csv(rows, directory / "convergence.csv")]
+    tables = [[row for row in table if "l1" in row] for table in tables]
+    if not any(row.get("l1", 0) > 0 for row in rows):
+        return files
+    files.append(save(plot_errors(tables, cost), directory / "convergence.png"))
+    columns = _columns(rows)
+    levels = [name for name in columns if name.startswith("l1_level") and name[-1].isdigit()]
+    if levels:
+        parts = {name: name.replace("l1_level", "level ") for name in levels}
+        parts["l1_boundary"] = "next to level boundaries"
+        files.append(save(plot_parts(tables, parts), directory / "levels.png"))
+    if "l1_temporal" in columns:
+        parts = {"l1_temporal": "temporal", "l1_spatial": "spatial"}
+        files.append(save(plot_parts(tables, parts), directory / "temporal.png"))
+    return files
