@@ -1,0 +1,1 @@
+"""The benchmark behind tools/bench; docs/benchmark.md gives the method of each row."""

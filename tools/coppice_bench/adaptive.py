@@ -1,0 +1,127 @@
+"""Adaptive runs with shocks: rows 4, 5, 7 and 8.
+
+The modules that read snapshots need numpy and h5py, so only the rows that use them import them.
+"""
+
+from dataclasses import replace
+
+from .case import Case, Settings, side_by_side
+from .measure import Job
+from .peer import PeerCase, Refinement
+from .session import OURS, Series, Session, print_table, rate, ratios, seconds
+
+PEER = "Athena++ VL2, PLM"
+TUNED = "coppice, tuned"
+REFLECTION = "Double Mach reflection on [0, 4] x [0, 1]"
+BLAST = "Sedov's blast in 3D"
+SNAPSHOT: Settings = {"output.snapshots": True, "output.exact_fields": False}
+
+REFLECTION_END = 0.2
+BLAST_END = 0.1
+
+# Like the peer, the tuned runs refine on pressure alone.
+TUNED_REFLECTION: Settings = {
+    "amr.variables": "pressure",
+    "amr.criterion": "gradient",
+    "amr.refine_above": 0.05,
+    "amr.coarsen_below": 0.03,
+    "amr.buffer": 0,
+}
+TUNED_BLAST: Settings = {"scheme.weno": "z", "scheme.splitting": "local"}
+
+
+def reflection(session: Session, levels: int, end: float) -> Case:
+    """The finest cells have a width of 1/32 over 2^levels."""
+    domain: Settings = {"mesh.cells": (128, 32), "mesh.lower": (0, 0), "mesh.upper": (4, 1)}
+    return session.case("dmr", domain | {"amr.max_level": levels, "time.end": end})
+
+
+def blast(session: Session, levels: int, end: float) -> Case:
+    """The finest cells are those of a grid with 32 times 2^levels along each edge."""
+    settings: Settings = {"mesh.cells": (32, 32, 32), "problem.energy": 0.851072}
+    return session.case("sedov", settings | {"amr.max_level": levels, "time.end": end})
+
+
+def reflection_levels(session: Session) -> int:
+    return 1 if session.small else 3
+
+
+def blast_size(session: Session) -> tuple[int, float]:
+    return (1, BLAST_END / 20) if session.small else (2, BLAST_END)
+
+
+def print_figures(results: dict[str, Series]) -> None:
+    figures = {name: series[0].figures for name, series in results.items()}
+    rows = ([name, *(f"{v:.4g}" for v in values.values())] for name, values in figures.items())
+    print_table(["", *figures[OURS]], rows)
+
+
+def time_of_reflection(session: Session) -> None:
+    """time of adaptive double Mach reflection, with every shock on the finest level"""
+    from .accuracy import judged, shock_coverage
+
+    levels = reflection_levels(session)
+    case = reflection(session, levels, REFLECTION_END).using(SNAPSHOT)
+    jobs = session.builds(case) | {TUNED: case.using(TUNED_REFLECTION)}
+    if session.peer:
+        refinement = Refinement(levels, refine=0.1, coarsen=0.05, fields="pressure")
+        peer = PeerCase(session.peer, "dmr", (128, 32), (16, 16), cfl=0.5, end=REFLECTION_END)
+        jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
+    width = 1 / 32 / 2**levels
+    jobs = {name: judged(job, lambda b: shock_coverage(b, width)) for name, job in jobs.items()}
+    results = session.compare(REFLECTION, jobs, 2)
+    print_figures(results)
+    for name in (OURS, TUNED):
+        coarse = (sample.figures["coarse_shock_cells"] for sample in results[name])
+        session.report(f"{name}: shock cells off the finest level", coarse, at_most=0)
+        if PEER in results:
+            times = ratios(results[name], results[PEER], seconds)
+            session.report(f"{name}: time over the peer's", times, at_most=1 / 3)
+
+
+def time_of_blast(session: Session) -> None:
+    """time and error of the adaptive 3D Sedov blast"""
+    from .accuracy import judged, sedov_errors
+
+    levels, end = blast_size(session)
+    case = blast(session, levels, end).using(SNAPSHOT)
+    jobs = session.builds(case) | {TUNED: case.using(TUNED_BLAST)}
+    if session.peer:
+        refinement = Refinement(levels, refine=0.3, coarsen=0.15, fields="pressure")
+        peer = PeerCase(session.peer, "sedov", (32,) * 3, (16,) * 3, cfl=0.5, end=end)
+        jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
+    jobs = {name: judged(job, lambda b: sedov_errors(b, end)) for name, job in jobs.items()}
+    results = session.compare(BLAST, jobs, 1)
+    print_figures(results)
+    for name in (OURS, TUNED) if PEER in results else ():
+        times = ratios(results[name], results[PEER], seconds)
+        errors = ratios(results[name], results[PEER], lambda s: s.figures["density_l1"])
+        session.report(f"{name}: time over the peer's", times, at_most=1)
+        session.report(f"{name}: density error over the peer's", errors, at_most=1)
+
+
+def mesh_overhead(session: Session) -> None:
+    """share of ghost fill, flux correction and regridding in the runs of rows 4 and 5"""
+    cases = {
+        REFLECTION: reflection(session, reflection_levels(session), REFLECTION_END),
+        BLAST: blast(session, *blast_size(session)),
+    }
+    for title, case in cases.items():
+        results = session.comparisons.get(title) or session.compare(title, {OURS: case}, 1)
+        shares = (s.share("ghost_fill", "flux_correction", "regrid") for s in results[OURS])
+        session.report(f"{title}: the mesh's share of the time", shares, at_most=0.2)
+
+
+def two_cores(session: Session) -> None:
+    """two ranks, or two threads, against two serial runs side by side"""
+    case = reflection(session, reflection_levels(session), REFLECTION_END)
+    serial = "two serial runs"
+    jobs: dict[str, Job] = {
+        serial: side_by_side(case),
+        "two ranks": replace(case, ranks=2),
+        "two threads": replace(case, threads=2),
+    }
+    results = session.compare(f"{REFLECTION}, on two cores", jobs, 2)
+    for name in ("two ranks", "two threads"):
+        throughput = ratios(results[name], results[serial], rate)
+        session.report(f"throughput of {name} over {serial}", throughput, at_least=0.9)

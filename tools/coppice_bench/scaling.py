@@ -1,0 +1,138 @@
+"""Growth with the size of the run: rows 9 to 11."""
+
+import itertools
+import math
+from dataclasses import replace
+
+from .case import Case, Settings
+from .measure import Job, Sample
+from .peer import PeerCase
+from .session import Session, print_table, ratios
+
+# What the estimate for a large machine assumes.
+MANY_RANKS = 10_000
+LATENCY = 2e-6  # seconds for a message, and for each round of a collective
+BANDWIDTH = 25e9 / 128  # bytes a second: a link of 200 Gbit/s, shared by the 128 ranks of a node
+COLLECTIVES_PER_REGRID = 20
+GATHERED_BYTES = 16  # from every rank, in each of those
+
+
+def bytes_per_cell(sample: Sample) -> float:
+    return sample.peak_bytes / sample.cells
+
+
+def mesh_bytes_per_cell(sample: Sample) -> float:
+    """Leaves out what the libraries hold before there is a mesh."""
+    before: int = sample.summary["peak_memory_bytes"]["largest_before_mesh"]
+    return (sample.peak_bytes - before) / sample.cells
+
+
+def memory(session: Session) -> None:
+    """memory per leaf cell of large 3D runs"""
+    edge = 64 if session.small else 192
+    uniform = session.case("sedov", {"mesh.cells": (edge,) * 3, "time.max_steps": 2})
+    region = (1, -0.44, -0.44, -0.44, 0.44, 0.44, 0.44)
+    adaptive = uniform.using({"amr.max_level": 2, "amr.region1": region, "time.max_steps": 12})
+    jobs: dict[str, Job] = {
+        "uniform": uniform,
+        "adaptive": adaptive.using({"amr.subcycle": False}),
+        "adaptive, subcycled": adaptive.using({"amr.subcycle": True, "time.max_steps": 4}),
+    }
+    if session.peer:
+        jobs["Athena++, uniform"] = PeerCase(
+            session.peer, "sedov", (edge,) * 3, (64,) * 3, 0.3, steps=1
+        )
+    goals = {"uniform": 100, "adaptive": 100, "adaptive, subcycled": 150}
+    for name, series in session.compare("Memory of Sedov's blast in 3D", jobs, 1).items():
+        label = f"{name}, {series[0].cells / 1e6:.1f} M cells: bytes per cell"
+        session.report(label, map(bytes_per_cell, series), at_most=goals.get(name))
+
+
+def tiled(session: Session, tiles: tuple[int, ...], edge: int, steps: int) -> Case:
+    """A periodic wave on unit tiles of edge^d cells, each with one corner refined."""
+    settings: Settings = {
+        "mesh.cells": tuple(edge * count for count in tiles),
+        "mesh.upper": tiles,
+        "mesh.patch": 16,
+        "problem.periods": tiles,
+        "amr.max_level": 1,
+        "scheme.skip_uniform": False,
+        "time.max_steps": steps,
+        "time.end": 1000,
+    }
+    for number, corner in enumerate(itertools.product(*map(range, tiles)), start=1):
+        lower, upper = ([x + offset for x in corner] for offset in (0.01, 0.49))
+        settings[f"amr.region{number}"] = (1, *lower, *upper)
+    return session.case("wave", settings)
+
+
+def more_patches(session: Session) -> None:
+    """time and memory per cell with ten times the patches"""
+    edge = 128 if session.small else 384
+    jobs = {"one tile": tiled(session, (1, 1), edge, 6), "ten": tiled(session, (5, 2), edge, 6)}
+    results = session.compare("A partly refined 2D wave, and ten copies of it", jobs, 3)
+    times = ratios(results["ten"], results["one tile"], lambda sample: 1 / sample.rate)
+    sizes = ratios(results["ten"], results["one tile"], mesh_bytes_per_cell)
+    session.report("time per cell, ten tiles over one", times, at_most=1.15)
+    session.report("memory per cell, ten tiles over one", sizes, at_most=1.15)
+
+
+def tiles_for(ranks: int, dimension: int) -> tuple[int, ...]:
+    """The most compact block of this many tiles; `ranks` is a power of two."""
+    doublings = ranks.bit_length() - 1
+    return tuple(2 ** len(range(axis, doublings, dimension)) for axis in range(dimension))
+
+
+def largest(sample: Sample, load: str) -> float:
+    return float(sample.summary["per_rank"][load]["largest"])
+
+
+def imbalance(sample: Sample) -> float:
+    return largest(sample, "cell_updates") / float(
+        sample.summary["per_rank"]["cell_updates"]["mean"]
+    )
+
+
+def estimated_efficiency(alone: Sample, crowded: Sample) -> float:
+    """One rank's time, over that time with the slowest rank's excess and all communication added.
+
+    No message overlaps any computation, and there is a reduction for every ghost exchange.
+    """
+    collective = 2 * math.log2(MANY_RANKS) * LATENCY
+    gather = collective + MANY_RANKS * GATHERED_BYTES / BANDWIDTH
+    communication: float = (
+        largest(crowded, "messages") * LATENCY
+        + largest(crowded, "bytes") / BANDWIDTH
+        + crowded.summary["ghost_exchanges"] * collective
+        + crowded.summary["regrids"] * COLLECTIVES_PER_REGRID * gather
+    )
+    return alone.seconds / (alone.seconds * imbalance(crowded) + communication)
+
+
+def load_row(name: str, sample: Sample) -> list[str]:
+    held = sample.summary["peak_memory_bytes"]
+    return [
+        name,
+        f"{sample.cells / sample.summary['ranks']:.0f}",
+        f"{largest(sample, 'messages') / sample.steps:.0f}",
+        f"{largest(sample, 'bytes') / sample.steps / 1e3:.0f}",
+        f"{imbalance(sample):.3f}",
+        f"{held['largest'] / 1e6:.1f}",
+        f"{(held['largest'] - held['largest_before_mesh']) / 1e6:.1f}",
+    ]
+
+
+def many_ranks(session: Session) -> None:
+    """messages, bytes, imbalance and memory per rank on up to 64 ranks, and an estimate"""
+    counts = [2**power for power in range(3 if session.small else 7)]
+    for dimension, edge, steps in ((2, 256, 4), (3, 32, 2)):
+        jobs = {
+            str(n): replace(tiled(session, tiles_for(n, dimension), edge, steps), ranks=n)
+            for n in counts
+        }
+        results = session.measure(f"One {dimension}D tile a rank; the busiest rank", jobs, 1)
+        samples = {name: series[0] for name, series in results.items()}
+        header = ["ranks", "cells", "messages/step", "kB/step", "imbalance", "MB", "MB of mesh"]
+        print_table(header, itertools.starmap(load_row, samples.items()))
+        estimate = estimated_efficiency(samples["1"], samples[str(counts[-1])])
+        session.report(f"{dimension}D efficiency on {MANY_RANKS} ranks, an estimate", [estimate])

@@ -1,0 +1,114 @@
+"""Row 6: the time to reach a given error on the paper's vortex."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .case import Settings
+from .measure import Job, Sample
+from .peer import PeerCase
+from .session import OURS, Session, print_table
+
+TARGET = 1e-3
+BEST = "coppice, best options"
+BEST_OPTIONS: Settings = {
+    "scheme.weno": "z",
+    "scheme.weno_epsilon": 1e-2,
+    "scheme.splitting": "local",
+    "amr.max_level": 2,
+    "amr.criterion": "gradient",
+    "amr.variables": "density",
+    "amr.refine_above": 0.005,
+    "amr.coarsen_below": 0.002,
+    "amr.buffer": 0,
+}
+
+
+@dataclass
+class Scheme:
+    """Runs at two resolutions. Beyond them, the error is taken to fall at `order` or faster."""
+
+    job: Callable[[int], Job]
+    cells: tuple[int, int]
+    order: float
+
+
+def error(sample: Sample) -> float:
+    return sample.figures["density_l1"]
+
+
+def observed_order(scheme: Scheme, coarse: Sample, fine: Sample) -> float:
+    return math.log(error(coarse) / error(fine), scheme.cells[1] / scheme.cells[0])
+
+
+def time_to_target(scheme: Scheme, coarse: Sample, fine: Sample) -> float:
+    """Scales the finer run's time with the cube of the resolution that the target needs."""
+    order = observed_order(scheme, coarse, fine)
+    if error(fine) > TARGET:
+        order = max(order, scheme.order)
+    return fine.seconds * math.pow(error(fine) / TARGET, 3 / order)
+
+
+def our_scheme(session: Session, options: Settings, cells: tuple[int, int]) -> Scheme:
+    def job(edge: int) -> Job:
+        case = session.case("vortex", options | {"mesh.cells": (edge, edge), "time.end": 20})
+
+        def run(directory: Path) -> Sample:
+            sample = case(directory)
+            sample.figures = {"density_l1": sample.summary["error_l1"]["density"]}
+            return sample
+
+        return run
+
+    return Scheme(job, cells, order=1)
+
+
+def peer_schemes(session: Session) -> dict[str, Scheme]:
+    from .accuracy import judged, vortex_errors
+
+    def scheme(program: Path, cfl: float, steps: str, faces: str, cells: int, order: int) -> Scheme:
+        def job(edge: int) -> Job:
+            grid = (edge, edge)
+            case = PeerCase(program, "vortex", grid, grid, cfl, steps, faces, snapshot=True)
+            return judged(case, vortex_errors)
+
+        cells //= 4 if session.small else 1
+        return Scheme(job, (cells * 2 // 3, cells), order)
+
+    schemes = {}
+    if session.peer:
+        schemes["Athena++ VL2, PLM"] = scheme(session.peer, 0.5, "vl2", "2", 144, order=2)
+    if high := session.peer_high_order:
+        schemes["Athena++ RK3, WENO-Z"] = scheme(high, 0.8, "rk3", "wenoz", 144, order=2)
+        schemes["Athena++ fourth order"] = scheme(high, 1.1, "rk4", "4", 144, order=4)
+    return schemes
+
+
+def time_to_error(session: Session) -> None:
+    """time to an L1 error of 1e-3 on the paper's vortex"""
+    peers = peer_schemes(session)
+    schemes = {
+        OURS: our_scheme(session, {}, (64, 96) if session.small else (192, 320)),
+        BEST: our_scheme(session, BEST_OPTIONS, (16, 32) if session.small else (48, 64)),
+        **peers,
+    }
+    jobs = {f"{name}, {n}": s.job(n) for name, s in schemes.items() for n in s.cells}
+    results = session.compare("The vortex, by cells along the edge of level 0", jobs, 1)
+
+    times, rows = {}, []
+    for name, scheme in schemes.items():
+        rounds = list(zip(*(results[f"{name}, {n}"] for n in scheme.cells), strict=True))
+        times[name] = [time_to_target(scheme, *pair) for pair in rounds]
+        coarse, fine = rounds[0]
+        order = observed_order(scheme, coarse, fine)
+        how = "interpolated" if error(fine) <= TARGET <= error(coarse) else "extrapolated"
+        rows.append([name, f"{error(coarse):.3g}", f"{error(fine):.3g}", f"{order:.2f}", how])
+    print_table(["", "coarser error", "finer error", "order", "time is"], rows)
+    for name, values in times.items():
+        session.report(f"{name}: seconds to {TARGET:g}", values)
+    if peers:
+        fastest = [min(values) for values in zip(*(times[name] for name in peers), strict=True)]
+        for name, goal in ((OURS, 3), (BEST, 10)):
+            gains = (theirs / ours for theirs, ours in zip(fastest, times[name], strict=True))
+            session.report(f"time of the peer's best scheme over {name}", gains, at_least=goal)
