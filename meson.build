@@ -1,6 +1,6 @@
 project('coppice', 'c', version: '0.1.0', meson_version: '>= 1.0.0',
         default_options: ['c_std=gnu11', 'optimization=2', 'debug=true', 'warning_level=2',
-                          'libdir=lib'])
+                          'libdir=lib', 'pkgconfig.relocatable=true'])
 
 cc = meson.get_compiler('c')
 root = include_directories('.')

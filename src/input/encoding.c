@@ -58,7 +58,7 @@ static byte_stream detect(const unsigned char *bytes, size_t size)
             byte_stream stream = {bytes, bytes + size, width, big_endian};
             byte_stream probe = stream;
             uint32_t first = take_unit(&probe);
-            if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
+            if (first == BYTE_ORDER_MARK || (first >= '\t' && first < 0x80))
                 return stream;
         }
     return (byte_stream){bytes, bytes + size, 1, false};

@@ -223,10 +223,19 @@ static void refuse_line(line_parser *parser, char *line)
     }
 }
 
+/* The = or : after the key, or NULL if the line's first one lies in a comment or a formula. */
+static char *find_equals(cop_arena *arena, char *line)
+{
+    size_t length = strcspn(line, "=:");
+    char *name = cop_trim(cop_format(arena, "%.*s", (int)length, line));
+    bool stray = strchr(name, ' ') != NULL && strpbrk(name, "#;!?.") != NULL;
+    return line[length] != '\0' && !stray ? line + length : NULL;
+}
+
 static void read_line(line_parser *parser, char *line)
 {
     ini_names names = {0};
-    char *equals = strpbrk(line, "=:");
+    char *equals = find_equals(parser->document->arena, line);
     if (*line == '[') {
         read_header(parser, line);
     } else if (equals == NULL || !ask_inih(line, "", &names)) {

@@ -139,6 +139,8 @@ static void faults_in_a_file_name_line_and_cause(void **state)
         {BASE "real = 1\nREAL = 1", ":6:|given twice|line 5"},
         {BASE "real = \"1", ":5:|quote is not closed"},
         {BASE "real 1", ":5:|'key = value'"},
+        {BASE "real 0.5 # x = 1", ":5: 'real 0.5' is neither"},
+        {BASE "[amr]\nmax level = 1", ":6:|did you mean amr.max_level?"},
         {BASE "= 1", ":5:|key is missing"},
         {BASE "count = 2.5", ":5:|whole number"},
         {BASE "count = 3e9", ":5:|limit is 2147483647"},
