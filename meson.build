@@ -67,6 +67,15 @@ coppice = executable('coppice', 'src/main.c', dependencies: program, install: tr
                      install_rpath: ':'.join(library_dirs))
 subdir('tests')
 
+# Built on request, as in `ninja -C build bubble`. The linters take their flags from here.
+foreach example : [
+  'bubble',
+  'vorticity',
+]
+  executable(example, 'docs/examples' / example + '.c', include_directories: 'src',
+             dependencies: program, build_by_default: false)
+endforeach
+
 install_headers('src/coppice.h', subdir: 'coppice')
 install_headers(
   'base/boundary.h',
