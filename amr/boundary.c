@@ -1,5 +1,7 @@
 #include "amr/boundary.h"
 
+#include "base/vec.h"
+
 cop_box cop_box_inside(const cop_grid *grid, int level, cop_box box)
 {
     for (int a = 0; a < grid->dim; a++)
@@ -8,6 +10,27 @@ cop_box cop_box_inside(const cop_grid *grid, int level, cop_box box)
             box.hi[a] = cop_min_int(box.hi[a], cop_level_cells(grid, level, a));
         }
     return box;
+}
+
+static int strips_in_a_line(cop_box ghosts, int axis)
+{
+    return (cop_box_extent(ghosts, cop_strip_axis(axis)) - 1) / COP_STRIP_COLUMNS + 1;
+}
+
+int cop_strip_count(cop_box ghosts, int axis)
+{
+    return strips_in_a_line(ghosts, axis) * cop_box_extent(ghosts, 3 - axis - cop_strip_axis(axis));
+}
+
+cop_box cop_strip_cells(cop_box ghosts, int axis, int number)
+{
+    const int along = cop_strip_axis(axis), across = 3 - axis - along;
+    const int line = strips_in_a_line(ghosts, axis);
+    ghosts.lo[along] += number % line * COP_STRIP_COLUMNS;
+    ghosts.hi[along] = cop_min_int(ghosts.hi[along], ghosts.lo[along] + COP_STRIP_COLUMNS);
+    ghosts.lo[across] += number / line;
+    ghosts.hi[across] = ghosts.lo[across] + 1;
+    return ghosts;
 }
 
 /* One side of the domain, with all indices counted from `origin`. */
@@ -21,62 +44,64 @@ typedef struct {
     double time;
 } wall;
 
-/* Fills a box of ghost cells by reflection or outflow. */
-static void extend(const wall *w, cop_boundary kind, cop_box ghosts)
+/* The layer that reflection or outflow copies into `layer`. */
+static int source_layer(const wall *w, cop_boundary kind, int layer)
 {
-    const int axis = w->axis;
-    const bool mirror = kind == COP_REFLECT;
-    const ptrdiff_t stride = axis == 0 ? 1 : axis == 1 ? w->cells.row : w->cells.plane;
-    for (int layer = ghosts.lo[axis]; layer < ghosts.hi[axis]; layer++) {
-        int source = mirror ? 2 * w->edge + (w->side ? 1 : -1) - layer : w->edge;
-        ptrdiff_t shift = (source - layer) * stride;
-        cop_box slab = ghosts;
-        slab.lo[axis] = layer;
-        slab.hi[axis] = layer + 1;
-        for (int v = 0; v < w->rules->nvar; v++) {
-            double sign = mirror && w->rules->odd[v][axis] ? -1 : 1;
-            COP_FOR_BOX (slab, i, j, k) {
-                double *ghost = cop_field_at(w->cells, v, i, j, k);
-                *ghost = sign * ghost[shift] + 0.0; /* never -0 */
-            }
+    return kind == COP_REFLECT ? 2 * w->edge + (w->side ? 1 : -1) - layer : w->edge;
+}
+
+/* Fills one variable of a box of ghost cells. Adding 0 avoids -0. */
+static void extend_variable(const wall *w, cop_boundary kind, cop_box ghosts, int v)
+{
+    const double sign = kind == COP_REFLECT && w->rules->odd[v][w->axis] ? -1 : 1;
+    const int lo = ghosts.lo[0], hi = ghosts.hi[0];
+    COP_FOR_ROWS (ghosts, j, k) {
+        double *to = cop_field_at(w->cells, v, 0, j, k);
+        const double *from =
+            cop_field_at(w->cells, v, 0, w->axis == 1 ? source_layer(w, kind, j) : j,
+                         w->axis == 2 ? source_layer(w, kind, k) : k);
+        if (w->axis == 0) {
+            const int first = source_layer(w, kind, 0), step = kind == COP_REFLECT;
+            for (int i = lo; i < hi; i++)
+                to[i] = sign * from[first - step * i] + 0.0;
+        } else {
+            for (int i = lo; i < hi; i += COP_LANES)
+                cop_store_some(to + i, sign * cop_load_some(from + i, hi - i) + 0.0, hi - i);
         }
     }
 }
 
-/* The problem's rule for one cell; stores the state if it gives one. */
-static cop_boundary ask_problem(const wall *w, int i, int j, int k)
+static void extend(const wall *w, cop_boundary kind, cop_box ghosts)
 {
-    int cell[3] = {i + w->origin[0], j + w->origin[1], k + w->origin[2]};
-    for (int a = 0; a < w->grid->dim; a++)
-        if (cop_is_periodic(w->grid, a)) {
-            int cells = cop_level_cells(w->grid, w->level, a);
-            cell[a] -= cop_floor_div(cell[a], cells) * cells;
-        }
-    double state[COP_MAX_VARS];
-    cop_boundary kind =
-        w->rules->boundary(w->rules->context, w->level, cell, w->axis, w->side, w->time, state);
-    if (kind == COP_PROBLEM)
-        for (int v = 0; v < w->rules->nvar; v++)
-            *cop_field_at(w->cells, v, i, j, k) = state[v];
-    return kind;
+    for (int v = 0; v < w->rules->nvar; v++)
+        extend_variable(w, kind, ghosts, v);
+}
+
+static void fill_strip(const wall *w, cop_box ghosts)
+{
+    const int along = cop_strip_axis(w->axis);
+    const int back[3] = {-w->origin[0], -w->origin[1], -w->origin[2]};
+    const cop_strip strip = {
+        w->level, w->axis, w->side, cop_box_from(ghosts, back), cop_field_from(w->cells, ghosts.lo),
+        w->time};
+    cop_boundary kinds[COP_STRIP_COLUMNS];
+    w->rules->boundary(w->rules->context, &strip, kinds);
+    const int columns = cop_box_extent(ghosts, along);
+    for (int first = 0, end = 0; first < columns; first = end) {
+        while (end < columns && kinds[end] == kinds[first])
+            end++;
+        cop_box run = ghosts;
+        run.lo[along] = ghosts.lo[along] + first;
+        run.hi[along] = ghosts.lo[along] + end;
+        if (kinds[first] != COP_PROBLEM)
+            extend(w, kinds[first], run);
+    }
 }
 
 static void follow_problem(const wall *w, cop_box ghosts)
 {
-    COP_FOR_ROWS (ghosts, j, k) {
-        cop_box run = {{ghosts.lo[0], j, k}, {ghosts.lo[0], j + 1, k + 1}};
-        cop_boundary run_kind = COP_PROBLEM;
-        for (int i = ghosts.lo[0]; i <= ghosts.hi[0]; i++) {
-            cop_boundary kind = i < ghosts.hi[0] ? ask_problem(w, i, j, k) : COP_PROBLEM;
-            if (kind == run_kind)
-                continue;
-            run.hi[0] = i;
-            if (run_kind != COP_PROBLEM)
-                extend(w, run_kind, run);
-            run.lo[0] = i;
-            run_kind = kind;
-        }
-    }
+    for (int n = 0; n < cop_strip_count(ghosts, w->axis); n++)
+        fill_strip(w, cop_strip_cells(ghosts, w->axis, n));
 }
 
 void cop_fill_boundaries(const cop_grid *grid, const cop_rules *rules, int level, cop_box box,

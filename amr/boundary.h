@@ -9,6 +9,10 @@
 /* The part of `box`, on `level`, that lies in the domain or its periodic images. */
 cop_box cop_box_inside(const cop_grid *grid, int level, cop_box box);
 
+/* Cuts a box of ghost cells beyond a boundary of `axis` into strips. */
+int cop_strip_count(cop_box ghosts, int axis);
+cop_box cop_strip_cells(cop_box ghosts, int axis, int number);
+
 /* Fills the rest of `box` from that part, along x, then y, then z. `cells` is counted from the
  * box's lower corner. The box reaches no further out of the domain than into it. */
 void cop_fill_boundaries(const cop_grid *grid, const cop_rules *rules, int level, cop_box box,

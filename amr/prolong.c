@@ -1,154 +1,123 @@
-/* One plane of parents at a time, as a flat array: the loops then vectorise however thin the box
- * is. What they compute between the rows of parents is never used. */
+/* One plane of parents at a time, as a flat array: vectors are then full however thin the box is.
+ * What they compute between and after the rows of parents is never used. */
 #include "amr/prolong.h"
 
 #include "amr/repair.h"
 #include "amr/transfer.h"
+#include "base/shuffle.h"
 
-#include <math.h>
-#include <string.h>
+enum { REACH = COP_PROLONG_REACH, MOST_CHILDREN = 8, WORK_PLANES = 5 };
 
-enum { REACH = COP_PROLONG_REACH, MOST_CHILDREN = 8, WORK_PLANES = 7 };
+/* The half differences along x and y of a plane of values. */
+typedef struct {
+    double *dx, *dy;
+} slopes;
 
 typedef struct {
-    int dim, children;
+    int children;
     ptrdiff_t row, plane; /* strides of the stencil */
     ptrdiff_t first, end; /* the stretch of a plane that holds its parents */
     ptrdiff_t child;      /* the stride between children in `result` */
     double *result;       /* [child][variable][plane] */
-    double *dx, *dy, *dz, *rough, *share, *low, *high;
+    double *dz;
+    slopes of_w, of_dz;
     bool *verdicts; /* [child][plane] */
 } sheet;
 
-static inline double smaller(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-static inline double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 /* Half the difference between the upper and the lower child along an axis. */
-static inline double half_difference(const double *w, ptrdiff_t step)
+COP_INLINE cop_vec half_difference(const double *w, ptrdiff_t step)
 {
-    return (22.0 / 128) * (w[step] - w[-step]) - (3.0 / 128) * (w[2 * step] - w[-2 * step]);
+    return cop_fma(22.0 / 128, cop_load(w + step) - cop_load(w - step),
+                   -3.0 / 128 * (cop_load(w + 2 * step) - cop_load(w - 2 * step)));
 }
 
-static void half_differences(double *to, const double *w, ptrdiff_t step, ptrdiff_t first,
-                             ptrdiff_t end)
+COP_INLINE void half_differences(double *to, const double *w, ptrdiff_t step, ptrdiff_t first,
+                                 ptrdiff_t end)
 {
-#pragma omp simd
-    for (ptrdiff_t i = first; i < end; i++)
-        to[i] = half_difference(w + i, step);
+    for (ptrdiff_t i = first; i < end; i += COP_LANES)
+        cop_store(to + i, half_difference(w + i, step));
 }
 
-/* The departures from `w` of its four children in the plane. */
-static void split_in_plane(const sheet *s, const double *w, double *out)
+COP_INLINE void find_slopes(const sheet *s, const double *w, slopes out)
 {
-    const ptrdiff_t row = s->row, child = s->child;
-    const double *dx = s->dx, *dy = s->dy;
-    half_differences(s->dx, w, 1, REACH, s->plane - REACH);
-    half_differences(s->dy, w, row, REACH * row, s->plane - REACH * row);
-#pragma omp simd
-    for (ptrdiff_t i = s->first; i < s->end; i++) {
-        double twist = 0.5 * (half_difference(dy + i, 1) + half_difference(dx + i, row));
-        out[i] = twist - (dx[i] + dy[i]);
-        out[i + child] = (dx[i] - dy[i]) - twist;
-        out[i + 2 * child] = (dy[i] - dx[i]) - twist;
-        out[i + 3 * child] = (dx[i] + dy[i]) + twist;
-    }
+    half_differences(out.dx, w, 1, REACH, s->plane - REACH);
+    half_differences(out.dy, w, s->row, REACH * s->row, s->plane - REACH * s->row);
 }
 
-/* Turns the four departures in the plane into eight. */
-static void split_along_z(const sheet *s, const double *w, double *out)
+/* How far the four children in the plane depart from their parent. */
+COP_INLINE void split_in_plane(const sheet *s, slopes of, ptrdiff_t i, cop_vec departure[4])
 {
-    const double *dz = s->dz;
-    half_differences(s->dz, w, s->plane, 0, s->plane);
-    split_in_plane(s, dz, out + 4 * s->child);
-    for (int c = 0; c < 4; c++) {
-        double *lower = out + c * s->child, *upper = lower + 4 * s->child;
-#pragma omp simd
-        for (ptrdiff_t i = s->first; i < s->end; i++) {
-            double rise = dz[i] + upper[i];
-            upper[i] = lower[i] + rise;
-            lower[i] = lower[i] - rise;
-        }
+    cop_vec dx = cop_load(of.dx + i), dy = cop_load(of.dy + i);
+    cop_vec twist = 0.5 * (half_difference(of.dy + i, 1) + half_difference(of.dx + i, s->row));
+    departure[0] = twist - (dx + dy);
+    departure[1] = (dx - dy) - twist;
+    departure[2] = (dy - dx) - twist;
+    departure[3] = (dx + dy) + twist;
+}
+
+/* Turns those four departures into eight. */
+COP_INLINE void split_along_z(const sheet *s, ptrdiff_t i, cop_vec departure[8])
+{
+    split_in_plane(s, s->of_dz, i, departure + 4);
+    COP_EACH (c, 4) {
+        cop_vec rise = cop_load(s->dz + i) + departure[4 + c];
+        departure[4 + c] = departure[c] + rise;
+        departure[c] -= rise;
     }
 }
 
 /* Positive where the fourth difference is large beside the first: at a jump, and in waves of
  * fewer than about twelve cells. */
-static inline double roughness(const double *w, ptrdiff_t step)
+COP_INLINE cop_vec roughness(const double *w, ptrdiff_t step)
 {
-    double up = w[step] - w[0], down = w[-step] - w[0];
-    double fourth = ((w[2 * step] - w[0]) + (w[-2 * step] - w[0])) - 4 * (up + down);
-    return fabs(fourth) - 0.25 * (fabs(up) + fabs(down));
-}
-
-/* Fills `rough`, and returns whether any of it is positive. */
-static bool find_rough(const sheet *s, const double *w)
-{
-    double *rough = s->rough;
-    const ptrdiff_t row = s->row, plane = s->dim == 3 ? s->plane : 0;
-    long count = 0;
-#pragma omp simd reduction(+ : count)
-    for (ptrdiff_t i = s->first; i < s->end; i++) {
-        rough[i] = (roughness(w + i, 1) + roughness(w + i, row)) + roughness(w + i, plane);
-        count += rough[i] > 0;
-    }
-    return count > 0;
+    cop_vec centre = cop_load(w), up = cop_load(w + step) - centre,
+            down = cop_load(w - step) - centre;
+    cop_vec outer = (cop_load(w + 2 * step) - centre) + (cop_load(w - 2 * step) - centre);
+    return cop_fma(-0.25, cop_abs(up) + cop_abs(down), cop_abs(cop_fma(-4, up + down, outer)));
 }
 
 /* Where the data are rough, scales the departures so that the children stay within the range of
  * their parent and its face neighbours. */
-static void limit(const sheet *s, const double *w, double *out)
+COP_INLINE void limit(const sheet *s, int dim, const double *w, cop_vec *departure)
 {
-    const ptrdiff_t row = s->row, plane = s->dim == 3 ? s->plane : 0, first = s->first;
-    double *low = s->low, *high = s->high, *share = s->share;
-    for (int c = 0; c < s->children; c++) {
-        const double *departure = out + c * s->child;
-        const double *least = c ? low : departure, *most = c ? high : departure;
-#pragma omp simd
-        for (ptrdiff_t i = first; i < s->end; i++) {
-            low[i] = smaller(least[i], departure[i]);
-            high[i] = larger(most[i], departure[i]);
-        }
+    const ptrdiff_t step[3] = {1, s->row, s->plane};
+    cop_vec rough = roughness(w, step[0]);
+    COP_EACH (a, dim - 1)
+        rough += roughness(w, step[a + 1]);
+    if (cop_bits(rough > 0) == 0)
+        return;
+    cop_vec centre = cop_load(w), top = centre, bottom = centre, high = {0}, low = {0};
+    COP_EACH (a, dim) {
+        top = cop_max(top, cop_max(cop_load(w - step[a]), cop_load(w + step[a])));
+        bottom = cop_min(bottom, cop_min(cop_load(w - step[a]), cop_load(w + step[a])));
     }
-    const double *rough = s->rough;
-#pragma omp simd
-    for (ptrdiff_t i = first; i < s->end; i++) {
-        const double *u = w + i;
-        double top = larger(larger(larger(u[-1], u[1]), larger(u[-row], u[row])),
-                            larger(larger(u[-plane], u[plane]), u[0]));
-        double bottom = smaller(smaller(smaller(u[-1], u[1]), smaller(u[-row], u[row])),
-                                smaller(smaller(u[-plane], u[plane]), u[0]));
-        double up = high[i] > top - u[0] ? (top - u[0]) / high[i] : 1;
-        double down = low[i] < bottom - u[0] ? (bottom - u[0]) / low[i] : 1;
-        share[i] = rough[i] > 0 ? smaller(up, down) : 1;
+    COP_EACH (c, 1 << dim) {
+        high = cop_max(high, departure[c]);
+        low = cop_min(low, departure[c]);
     }
-    for (int c = 0; c < s->children; c++) {
-        double *departure = out + c * s->child;
-#pragma omp simd
-        for (ptrdiff_t i = first; i < s->end; i++)
-            departure[i] *= share[i];
-    }
+    /* 0/0 gives NaN, and cop_min then its second argument. */
+    cop_vec share = cop_min((top - centre) / cop_abs(high),
+                            cop_min((centre - bottom) / cop_abs(low), cop_splat(1)));
+    COP_EACH (c, 1 << dim)
+        departure[c] *= cop_select(rough > 0, share, 1);
 }
 
 /* The children of one variable of the plane of parents `w`. */
-static void make_children(const sheet *s, const double *w, double *out)
+COP_INLINE void make_children(const sheet *s, int dim, const double *w, double *out)
 {
-    split_in_plane(s, w, out);
-    if (s->dim == 3)
-        split_along_z(s, w, out);
-    if (find_rough(s, w))
-        limit(s, w, out);
-    for (int c = 0; c < s->children; c++) {
-        double *child = out + c * s->child;
-#pragma omp simd
-        for (ptrdiff_t i = s->first; i < s->end; i++)
-            child[i] += w[i];
+    find_slopes(s, w, s->of_w);
+    if (dim == 3) {
+        half_differences(s->dz, w, s->plane, 0, s->plane);
+        find_slopes(s, s->dz, s->of_dz);
+    }
+    for (ptrdiff_t i = s->first; i < s->end; i += COP_LANES) {
+        cop_vec departure[MOST_CHILDREN];
+        split_in_plane(s, s->of_w, i, departure);
+        if (dim == 3)
+            split_along_z(s, i, departure);
+        limit(s, dim, w + i, departure);
+        COP_EACH (c, 1 << dim)
+            cop_store(out + c * s->child + i, cop_load(w + i) + departure[c]);
     }
 }
 
@@ -189,19 +158,15 @@ static void make_admissible(const cop_rules *rules, const sheet *s, cop_field pa
         }
 }
 
-/* Interleaves lower and upper children as cells [lo, hi) of a row, which `to` counts from lo. */
-static inline void interleave(double *to, const double *lower, const double *upper, int lo, int hi)
+/* Fills `count` cells of a row from two arrays of children in turn. */
+COP_INLINE void interleave(double *to, const double *first, const double *second, int count)
 {
-    if (lo & 1)
-        *to++ = upper[lo++ / 2];
-    ptrdiff_t pairs = (hi - lo) / 2, first = lo / 2;
-#pragma omp simd simdlen(4)
-    for (ptrdiff_t i = 0; i < pairs; i++) {
-        to[2 * i] = lower[first + i];
-        to[2 * i + 1] = upper[first + i];
+    for (int i = 0; i < count; i += 2 * COP_LANES) {
+        cop_vec even = cop_load(first + i / 2), odd = cop_load(second + i / 2);
+        cop_store_some(to + i, cop_interleave(even, odd, 0), count - i);
+        if (count - i > COP_LANES)
+            cop_store_some(to + i + COP_LANES, cop_interleave(even, odd, 1), count - i - COP_LANES);
     }
-    if (hi & 1)
-        to[2 * pairs] = lower[hi / 2];
 }
 
 /* Stores the children of plane `k` that lie in `box`, which is counted from the stencil's corner.
@@ -211,33 +176,58 @@ static void store_children(const sheet *s, int nvar, cop_field fine, cop_box box
     cop_box rows = box;
     rows.lo[2] = cop_max_int(box.lo[2], 2 * k);
     rows.hi[2] = cop_min_int(box.hi[2], 2 * k + 2);
-    for (int v = 0; v < nvar; v++)
-        COP_FOR_ROWS (rows, y, z) {
-            const double *lower =
-                s->result + (2 * (y & 1) + 4 * (z & 1)) * s->child + v * s->plane + y / 2 * s->row;
-            interleave(cop_field_at(fine, v, 0, y - box.lo[1], z - box.lo[2]), lower,
-                       lower + s->child, box.lo[0], box.hi[0]);
-        }
+    const int x = box.lo[0], count = cop_box_extent(box, 0);
+    const ptrdiff_t first = (x & 1) * s->child + x / 2, second = (~x & 1) * s->child + (x + 1) / 2;
+    COP_FOR_ROWS (rows, y, z) {
+        const double *from = s->result + (2 * (y & 1) + 4 * (z & 1)) * s->child + y / 2 * s->row;
+        double *to = cop_field_at(fine, 0, 0, y - box.lo[1], z - box.lo[2]);
+        for (int v = 0; v < nvar; v++, from += s->plane, to += fine.var)
+            interleave(to, from + first, from + second, count);
+    }
 }
 
 size_t cop_prolong_scratch_size(const cop_rules *rules, int edge)
 {
-    return (size_t)((rules->nvar << rules->dim) + WORK_PLANES + 1) * (size_t)edge * (size_t)edge;
+    return (size_t)((rules->nvar << rules->dim) + WORK_PLANES + 1) *
+           ((size_t)edge * (size_t)edge + COP_LANES);
 }
 
 static sheet lay_out(const cop_rules *rules, cop_field stencil, double *scratch)
 {
-    sheet s = {rules->dim, 1 << rules->dim, .row = stencil.row, .plane = stencil.plane};
+    sheet s = {1 << rules->dim, .row = stencil.row, .plane = stencil.plane};
     s.first = REACH * s.row + REACH;
     s.end = s.plane - s.first;
     s.child = rules->nvar * s.plane;
     s.result = scratch;
     double *work = scratch + s.children * s.child;
-    double **planes[WORK_PLANES] = {&s.dx, &s.dy, &s.dz, &s.rough, &s.share, &s.low, &s.high};
-    for (int n = 0; n < WORK_PLANES; n++)
-        *planes[n] = work + n * s.plane;
-    s.verdicts = (bool *)(work + WORK_PLANES * s.plane);
+    double **planes[WORK_PLANES] = {&s.dz, &s.of_w.dx, &s.of_w.dy, &s.of_dz.dx, &s.of_dz.dy};
+    for (int n = 0; n < WORK_PLANES; n++, work += s.plane + COP_LANES)
+        *planes[n] = work;
+    s.verdicts = (bool *)work;
     return s;
+}
+
+/* Whether all cells of a dense array hold one state, as they do in quiet gas. */
+static bool is_uniform(cop_field cells, int nvar)
+{
+    for (int v = 0; v < nvar; v++) {
+        const double *values = cells.data + v * cells.var;
+        for (ptrdiff_t i = 0; i < cells.var; i += COP_LANES)
+            if (!cop_all(cop_load_some(values + i, (int)(cells.var - i)) == values[0]))
+                return false;
+    }
+    return true;
+}
+
+static void fill_uniform(cop_field fine, cop_box shape, cop_field cells, int nvar)
+{
+    cop_box box = cop_box_from(shape, shape.lo);
+    for (int v = 0; v < nvar; v++) {
+        cop_vec value = cop_splat(cells.data[v * cells.var]);
+        COP_FOR_ROWS (box, j, k)
+            for (int i = 0; i < box.hi[0]; i += COP_LANES)
+                cop_store_some(cop_field_at(fine, v, i, j, k), value, box.hi[0] - i);
+    }
 }
 
 void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const double *coarse,
@@ -245,13 +235,21 @@ void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const doub
 {
     cop_box stencil = cop_prolong_stencil(box, rules->dim);
     cop_field cells = cop_box_field((double *)coarse, stencil);
+    if (is_uniform(cells, rules->nvar)) {
+        fill_uniform(fine, box, cells, rules->nvar);
+        return;
+    }
     const sheet s = lay_out(rules, cells, scratch);
     box = cop_box_from(box, cop_box_refine(stencil, rules->dim).lo);
     cop_box parents = cop_box_coarsen(box, rules->dim, 2);
     for (int k = parents.lo[2]; k < parents.hi[2]; k++) {
         cop_field plane = cop_field_from(cells, (int[]){0, 0, k});
-        for (int v = 0; v < rules->nvar; v++)
-            make_children(&s, plane.data + v * plane.var, s.result + v * s.plane);
+        for (int v = 0; v < rules->nvar; v++) {
+            if (rules->dim == 2)
+                make_children(&s, 2, plane.data + v * plane.var, s.result + v * s.plane);
+            else
+                make_children(&s, 3, plane.data + v * plane.var, s.result + v * s.plane);
+        }
         make_admissible(rules, &s, plane);
         store_children(&s, rules->nvar, fine, box, k);
     }

@@ -20,7 +20,7 @@ static inline cop_box cop_prolong_stencil(cop_box box, int dim)
 size_t cop_prolong_scratch_size(const cop_rules *rules, int edge);
 
 /* Fills the fine cells `box`, counted in `fine` from the box's lower corner. `coarse` is a dense
- * array of the box's stencil. */
+ * array of the box's stencil, and one more vector can be read after it. */
 void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const double *coarse,
                  double *scratch);
 

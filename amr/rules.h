@@ -3,10 +3,25 @@
 #define COP_AMR_RULES_H
 
 #include "base/boundary.h"
+#include "base/box.h"
+#include "base/field.h"
 #include "base/sizes.h"
 
-#include <stdbool.h>
-#include <stddef.h>
+enum { COP_STRIP_COLUMNS = 32 };
+
+/* Ghost cells beyond a COP_PROBLEM boundary: columns that start at the boundary and lie side by
+ * side along cop_strip_axis. */
+typedef struct {
+    int level, axis, side;
+    cop_box cells; /* among all cells of the level; may lie in a periodic image */
+    cop_field out; /* counted from their lower corner */
+    double time;
+} cop_strip;
+
+static inline int cop_strip_axis(int boundary_axis)
+{
+    return boundary_axis == 0 ? 1 : 0;
+}
 
 /* The functions run in many threads at once. */
 typedef struct {
@@ -19,9 +34,9 @@ typedef struct {
      * `verdicts` unless it is NULL. Means of admissible states must be admissible. */
     bool (*admissible)(const void *context, const double *cells, ptrdiff_t stride, size_t count,
                        bool *verdicts);
-    /* The rule for a cell beyond a COP_PROBLEM boundary; for COP_PROBLEM it fills `state`. */
-    cop_boundary (*boundary)(const void *context, int level, const int cell[3], int axis, int side,
-                             double time, double *state);
+    /* Gives each column of a strip its rule, and fills those with COP_PROBLEM. Those with
+     * COP_REFLECT or COP_OUTFLOW may be left with any values. */
+    void (*boundary)(const void *context, const cop_strip *strip, cop_boundary *kinds);
 } cop_rules;
 
 #endif

@@ -1,51 +1,74 @@
 #include "amr/transfer.h"
 
-#include <string.h>
+#include "base/shuffle.h"
 
-/* Rows are short, so copies of a fixed size beat a call to memcpy. The last may overlap. */
-static inline void copy_row(double *to, const double *from, int count)
+/* Rows are short, so this is specialised for the number of vectors before the last. */
+COP_INLINE void copy_rows(cop_field to, cop_field from, cop_box box, int nvar, int whole_vectors)
 {
-    enum { CHUNK = 4 };
-    if (count < CHUNK) {
-        to[0] = from[0];
-        to[count / 2] = from[count / 2];
-        to[count - 1] = from[count - 1];
-        return;
-    }
-    int last = count - CHUNK;
-    for (int i = 0; i < count; i += CHUNK) {
-        int at = cop_min_int(i, last);
-        memcpy(to + at, from + at, CHUNK * sizeof *to);
-    }
+    const ptrdiff_t tail = (ptrdiff_t)whole_vectors * COP_LANES;
+    const int rest = box.hi[0] - (int)tail;
+    for (int v = 0; v < nvar; v++)
+        for (int k = 0; k < box.hi[2]; k++) {
+            double *target = cop_field_at(to, v, 0, 0, k);
+            const double *source = cop_field_at(from, v, 0, 0, k);
+            for (int j = 0; j < box.hi[1]; j++, target += to.row, source += from.row) {
+                for (ptrdiff_t i = 0; i < tail; i += COP_LANES)
+                    cop_store(target + i, cop_load(source + i));
+                cop_store_some(target + tail, cop_load_some(source + tail, rest), rest);
+            }
+        }
 }
 
 void cop_copy_cells(cop_field to, cop_field from, cop_box shape, int nvar)
 {
     cop_box box = cop_box_from(shape, shape.lo);
-    for (int v = 0; v < nvar; v++)
-        COP_FOR_ROWS (box, j, k)
-            copy_row(cop_field_at(to, v, 0, j, k), cop_field_at(from, v, 0, j, k), box.hi[0]);
+    int whole_vectors = (box.hi[0] - 1) / COP_LANES;
+    if (whole_vectors == 0)
+        copy_rows(to, from, box, nvar, 0);
+    else if (whole_vectors == 1)
+        copy_rows(to, from, box, nvar, 1);
+    else
+        copy_rows(to, from, box, nvar, whole_vectors);
 }
 
-static inline void restrict_row(double *to, const double *from, cop_field fine, int count, int dim)
+/* The even and the odd ones among 2 `count` values. */
+typedef struct {
+    cop_vec even, odd;
+} pairs;
+
+COP_INLINE pairs load_pairs(const double *from, int count)
 {
-    if (dim == 2) {
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < count; i++)
-            to[i] = 0.25 * cop_square_sum(from + 2 * i, 1, fine.row);
-        return;
+    cop_vec low = cop_load_some(from, 2 * count);
+    cop_vec high =
+        2 * count > COP_LANES ? cop_load_some(from + COP_LANES, 2 * count - COP_LANES) : low;
+    return (pairs){cop_every_other(low, high, 0), cop_every_other(low, high, 1)};
+}
+
+/* cop_square_sum for `count` squares side by side. */
+COP_INLINE cop_vec square_sums(const double *from, ptrdiff_t row, int count)
+{
+    pairs lower = load_pairs(from, count), upper = load_pairs(from + row, count);
+    return (lower.even + upper.odd) + (lower.odd + upper.even);
+}
+
+/* Restricts a column of cells that is at most one vector wide. */
+COP_INLINE void restrict_column(cop_field coarse, cop_field fine, cop_box box, int dim, int count)
+{
+    COP_FOR_ROWS (box, j, k) {
+        const double *from = cop_field_at(fine, 0, 0, 2 * j, 2 * k);
+        cop_vec sum = square_sums(from, fine.row, count);
+        if (dim == 3)
+            sum += square_sums(from + fine.plane, fine.row, count);
+        cop_store_some(cop_field_at(coarse, 0, 0, j, k), sum * (dim == 3 ? 0.125 : 0.25), count);
     }
-#pragma omp simd
-    for (ptrdiff_t i = 0; i < count; i++)
-        to[i] = 0.125 * (cop_square_sum(from + 2 * i, 1, fine.row) +
-                         cop_square_sum(from + 2 * i + fine.plane, 1, fine.row));
 }
 
 void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim)
 {
     cop_box box = cop_box_from(shape, shape.lo);
-    for (int v = 0; v < nvar; v++)
-        COP_FOR_ROWS (box, j, k)
-            restrict_row(cop_field_at(coarse, v, 0, j, k), cop_field_at(fine, v, 0, 2 * j, 2 * k),
-                         fine, box.hi[0], dim);
+    for (int v = 0; v < nvar; v++, coarse.data += coarse.var, fine.data += fine.var)
+        for (int i = 0; i < box.hi[0]; i += COP_LANES)
+            restrict_column(cop_field_from(coarse, (int[]){i, 0, 0}),
+                            cop_field_from(fine, (int[]){2 * i, 0, 0}), box, dim,
+                            cop_min_int(box.hi[0] - i, COP_LANES));
 }

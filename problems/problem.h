@@ -56,8 +56,9 @@ typedef struct {
     void (*release)(cop_setup *setup);
     void (*initial)(const cop_setup *setup, const double x[3], double *primitive);
     /* At a point beyond a `problem` boundary (side 0 is the lower one): fills `primitive` and
-     * returns COP_PROBLEM, or returns COP_REFLECT or COP_OUTFLOW. Without it, such a boundary
-     * takes the exact solution, or else keeps the initial data. */
+     * returns COP_PROBLEM, or returns COP_REFLECT or COP_OUTFLOW. The cell next to the boundary
+     * picks the rule for those behind it. Without this function, such a boundary takes the exact
+     * solution, or else keeps the initial data. */
     cop_boundary (*boundary)(const cop_setup *setup, int axis, int side, const double x[3],
                              double time, double *primitive);
     void (*exact)(const cop_setup *setup, const double x[3], double time, double *primitive);

@@ -79,8 +79,9 @@ static double inspect(const inspector *task, int level, cop_box cells, const dou
     return largest;
 }
 
-/* Returns whether the patch is calm. It is also inspected as its parent would see it: what would
- * be refined again at once is never coarsened, so the mesh settles whatever the thresholds. */
+/* Returns whether the patch is calm. Unless flagged, it is also inspected as its parent would see
+ * it: what would be refined again at once is never coarsened, so the mesh settles whatever the
+ * thresholds. */
 static bool inspect_patch(inspector *task, const cop_moment *moment, int block, cop_key key,
                           const cop_scratch *scratch)
 {
@@ -92,7 +93,7 @@ static bool inspect_patch(inspector *task, const cop_moment *moment, int block, 
     task->estimate = task->primitive + nvar * conserved.var;
     cop_gather(moment, block, all, conserved, scratch->gather);
     double largest = inspect(task, key.level, cells, conserved.data, 2);
-    if (key.level > 0) {
+    if (key.level > 0 && largest <= task->config->amr.refine_above) {
         cop_box coarse = cop_box_coarsen(all, grid->dim, 2);
         cop_restrict_cells(cop_box_field(scratch->gather, coarse), conserved, coarse, nvar,
                            grid->dim);

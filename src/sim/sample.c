@@ -1,90 +1,123 @@
 #include "src/sim/sample.h"
 
+#include "amr/mesh.h"
 #include "amr/transfer.h"
+#include "base/vec.h"
 
 #include <string.h>
 
-enum { MOST_POINTS = 8, BATCH = 16, COLUMNS = MOST_POINTS * BATCH };
+enum { MOST_POINTS = 8, BATCH = COP_STRIP_COLUMNS, COLUMNS = MOST_POINTS * BATCH + COP_LANES };
 
-/* Two points per axis, at +-sqrt(2c) h, give U + c h^2 laplacian(U) to fourth order. */
+/* A line of cells. Two points per axis, at +-sqrt(2c) h from a cell's centre, give
+ * U + c h^2 laplacian(U) to fourth order. */
 typedef struct {
     const cop_config *config;
-    int points;
+    int level, points;
     double reach[3];
-    double primitive[COP_MAX_VARS][COLUMNS], conserved[COP_MAX_VARS][COLUMNS];
-} quadrature;
+    int along, count;
+    double place[BATCH];      /* of the cells along the line */
+    double x[MOST_POINTS][3]; /* of the points, across it */
+    double primitive[COP_MAX_VARS][COLUMNS], conserved[COP_MAX_VARS][COLUMNS]; /* point, cell */
+} line;
 
-static void prepare(quadrature *rule, const cop_config *config, int level)
+/* The centre of a cell, or of its image in a periodic domain. */
+static double centre_of(const cop_grid *grid, int level, int axis, int cell)
+{
+    int cells = cop_level_cells(grid, level, axis);
+    if ((cell < 0 || cell >= cells) && cop_is_periodic(grid, axis))
+        cell -= cop_floor_div(cell, cells) * cells;
+    return cop_coordinate(grid, level, axis, cell + 0.5);
+}
+
+static void start_line(line *cells, const cop_config *config, int level, int along, int first,
+                       int count)
 {
     const cop_grid *grid = &config->grid;
     bool means = level < grid->max_level;
-    rule->config = config;
-    rule->points = means ? 1 << grid->dim : 1;
+    double offset = means ? sqrt(2 * cop_mean_weight(grid, level)) : 0;
+    cells->config = config;
+    cells->level = level;
+    cells->points = means ? 1 << grid->dim : 1;
+    cells->along = along;
+    cells->count = count;
     for (int a = 0; a < 3; a++)
-        rule->reach[a] = means && a < grid->dim ? sqrt(2 * cop_mean_weight(grid, level)) *
-                                                      cop_cell_width(grid, level, a)
-                                                : 0;
+        cells->reach[a] = a < grid->dim ? offset * cop_cell_width(grid, level, a) : 0;
+    for (int i = 0; i < count; i++)
+        cells->place[i] = centre_of(grid, level, along, first + i);
 }
 
-static void locate(const quadrature *rule, const double centre[3], int point, double x[3])
+static double offset_of(const line *cells, int point, int axis)
 {
-    for (int a = 0; a < 3; a++)
-        x[a] = centre[a] + (point >> a & 1 ? rule->reach[a] : -rule->reach[a]);
+    return point >> axis & 1 ? cells->reach[axis] : -cells->reach[axis];
 }
 
-static void put(quadrature *rule, int column, const double *primitive)
+/* Moves the line sideways so that it passes through `cell`. */
+static void move_line(line *cells, const int cell[3])
 {
-    for (int v = 0; v < rule->config->equations.nvar; v++)
-        rule->primitive[v][column] = primitive[v];
+    for (int a = 0; a < 3; a++) {
+        double centre = centre_of(&cells->config->grid, cells->level, a, cell[a]);
+        for (int point = 0; point < cells->points; point++)
+            cells->x[point][a] = centre + offset_of(cells, point, a);
+    }
 }
 
-/* Turns the points of `count` cells into their conserved means. */
-static void average(quadrature *rule, int count, double *means, ptrdiff_t stride)
+static const double *position(line *cells, int i, int point)
 {
-    const cop_config *config = rule->config;
-    config->kernels->to_conserved(&config->equations, rule->primitive[0], rule->conserved[0],
-                                  COLUMNS, (size_t)count * (size_t)rule->points);
+    cells->x[point][cells->along] = cells->place[i] + offset_of(cells, point, cells->along);
+    return cells->x[point];
+}
+
+static void put(line *cells, int i, int point, const double *primitive)
+{
+    for (int v = 0; v < cells->config->equations.nvar; v++)
+        cells->primitive[v][point * cells->count + i] = primitive[v];
+}
+
+/* Stores the conserved means of the line's cells, `step` apart. */
+static void store_means(line *cells, double *means, ptrdiff_t step, ptrdiff_t var)
+{
+    const cop_config *config = cells->config;
+    const ptrdiff_t count = cells->count;
+    const double weight = 1.0 / cells->points;
+    config->kernels->to_conserved(&config->equations, cells->primitive[0], cells->conserved[0],
+                                  COLUMNS, (size_t)(count * cells->points));
     for (int v = 0; v < config->equations.nvar; v++)
         for (ptrdiff_t i = 0; i < count; i++) {
-            const double *values = &rule->conserved[v][i * rule->points];
-            double sum = rule->points == 1 ? values[0] : cop_square_sum(values, 1, 2);
-            if (rule->points == MOST_POINTS)
-                sum += cop_square_sum(values + 4, 1, 2);
-            means[v * stride + i] = sum / rule->points + 0.0; /* never -0 */
+            const double *values = &cells->conserved[v][i];
+            double sum = cells->points == 1 ? values[0] : cop_square_sum(values, count, 2 * count);
+            if (cells->points == MOST_POINTS)
+                sum += cop_square_sum(values + 4 * count, count, 2 * count);
+            means[v * var + i * step] = sum * weight + 0.0; /* never -0 */
         }
-}
-
-static void centre_of(const cop_grid *grid, int level, const int cell[3], double centre[3])
-{
-    for (int a = 0; a < 3; a++)
-        centre[a] = cop_coordinate(grid, level, a, cell[a] + 0.5);
 }
 
 /* The exact solution if `time` is given, otherwise the initial data. */
+static void sample_line(line *cells, const double *time)
+{
+    const cop_config *config = cells->config;
+    for (int i = 0; i < cells->count; i++)
+        for (int point = 0; point < cells->points; point++) {
+            double primitive[COP_MAX_VARS] = {0};
+            if (time != NULL)
+                config->problem->exact(&config->setup, position(cells, i, point), *time, primitive);
+            else
+                config->problem->initial(&config->setup, position(cells, i, point), primitive);
+            put(cells, i, point, primitive);
+        }
+}
+
 static void sample_patch(const cop_config *config, cop_key key, const double *time, double *out)
 {
-    const cop_grid *grid = &config->grid;
-    quadrature rule;
-    prepare(&rule, config, key.level);
-    int waiting = 0;
-    cop_box cells = cop_key_cells(grid, key);
-    ptrdiff_t stride = (ptrdiff_t)cop_patch_cells(grid);
-    COP_FOR_BOX (cells, i, j, k) {
-        double centre[3], x[3];
-        centre_of(grid, key.level, (int[]){i, j, k}, centre);
-        for (int point = 0; point < rule.points; point++) {
-            double primitive[COP_MAX_VARS] = {0};
-            locate(&rule, centre, point, x);
-            if (time != NULL)
-                config->problem->exact(&config->setup, x, *time, primitive);
-            else
-                config->problem->initial(&config->setup, x, primitive);
-            put(&rule, waiting * rule.points + point, primitive);
-        }
-        if (++waiting == BATCH) { /* which divides the cells of any patch */
-            average(&rule, BATCH, out, stride);
-            out += BATCH;
-            waiting = 0;
+    const cop_box box = cop_key_cells(&config->grid, key);
+    const cop_field patch = cop_patch_field(&config->grid, out);
+    line cells;
+    for (int i = box.lo[0]; i < box.hi[0]; i += BATCH) {
+        start_line(&cells, config, key.level, 0, i, cop_min_int(BATCH, box.hi[0] - i));
+        COP_FOR_ROWS (box, j, k) {
+            move_line(&cells, (int[]){i, j, k});
+            sample_line(&cells, time);
+            store_means(&cells, cop_field_at(patch, 0, i - box.lo[0], j - box.lo[1], k - box.lo[2]),
+                        1, patch.var);
         }
     }
 }
@@ -99,37 +132,60 @@ void cop_sample_exact(const cop_config *config, cop_key key, double time, double
     sample_patch(config, key, &time, conserved);
 }
 
-static cop_boundary boundary_point(const cop_config *config, int axis, int side, const double x[3],
-                                   double time, double primitive[COP_MAX_VARS])
+static cop_boundary boundary_point(const cop_config *config, const cop_strip *strip,
+                                   const double x[3], double *primitive)
 {
     const cop_problem *problem = config->problem;
-    memset(primitive, 0, COP_MAX_VARS * sizeof *primitive);
     if (problem->boundary != NULL)
-        return problem->boundary(&config->setup, axis, side, x, time, primitive);
+        return problem->boundary(&config->setup, strip->axis, strip->side, x, strip->time,
+                                 primitive);
     if (config->setup.has_exact)
-        problem->exact(&config->setup, x, time, primitive);
+        problem->exact(&config->setup, x, strip->time, primitive);
     else
         problem->initial(&config->setup, x, primitive);
     return COP_PROBLEM;
 }
 
-/* The centre decides the rule, and stands in for points that fall under another. */
-cop_boundary cop_sample_boundary(const cop_config *config, int level, const int cell[3], int axis,
-                                 int side, double time, double *conserved)
+/* Samples cell i up to the first point that has no state, and returns the rule there. */
+static cop_boundary sample_ghost(line *cells, const cop_strip *strip, int i)
 {
-    double centre[3], x[3], middle[COP_MAX_VARS], primitive[COP_MAX_VARS];
-    centre_of(&config->grid, level, cell, centre);
-    cop_boundary kind = boundary_point(config, axis, side, centre, time, middle);
-    if (kind != COP_PROBLEM)
-        return kind;
-    quadrature rule;
-    prepare(&rule, config, level);
-    for (int point = 0; point < rule.points; point++) {
-        locate(&rule, centre, point, x);
-        bool given = rule.points > 1 &&
-                     boundary_point(config, axis, side, x, time, primitive) == COP_PROBLEM;
-        put(&rule, point, given ? primitive : middle);
+    for (int point = 0; point < cells->points; point++) {
+        double primitive[COP_MAX_VARS] = {0};
+        cop_boundary kind =
+            boundary_point(cells->config, strip, position(cells, i, point), primitive);
+        if (kind != COP_PROBLEM)
+            return kind;
+        put(cells, i, point, primitive);
     }
-    average(&rule, 1, conserved, 1);
     return COP_PROBLEM;
+}
+
+/* The layer at the boundary decides each column's rule. A point further out that has no state
+ * keeps that of the layer before. */
+void cop_sample_boundary(const void *context, const cop_strip *strip, cop_boundary *kinds)
+{
+    const int axis = strip->axis, along = cop_strip_axis(axis);
+    const cop_box box = strip->cells;
+    line cells;
+    start_line(&cells, context, strip->level, along, box.lo[along], cop_box_extent(box, along));
+    for (int v = 0; v < cells.config->equations.nvar; v++)
+        memset(cells.primitive[v], 0, (size_t)cells.points * (size_t)cells.count * sizeof(double));
+    for (int layer = 0; layer < cop_box_extent(box, axis); layer++) {
+        int cell[3] = {box.lo[0], box.lo[1], box.lo[2]}, local[3] = {0};
+        local[axis] = strip->side ? layer : cop_box_extent(box, axis) - 1 - layer;
+        cell[axis] += local[axis];
+        move_line(&cells, cell);
+        bool any = false;
+        for (int i = 0; i < cells.count; i++) {
+            if (layer == 0)
+                kinds[i] = sample_ghost(&cells, strip, i);
+            else if (kinds[i] == COP_PROBLEM)
+                sample_ghost(&cells, strip, i);
+            any = any || kinds[i] == COP_PROBLEM;
+        }
+        if (!any)
+            return;
+        store_means(&cells, cop_field_from(strip->out, local).data, along == 0 ? 1 : strip->out.row,
+                    strip->out.var);
+    }
 }

@@ -2,6 +2,7 @@
 #ifndef COP_SIM_SAMPLE_H
 #define COP_SIM_SAMPLE_H
 
+#include "amr/rules.h"
 #include "src/input/config.h"
 
 /* Fills `conserved`, laid out like a patch's state, from the initial data. */
@@ -10,9 +11,7 @@ void cop_sample_initial(const cop_config *config, cop_key key, double *conserved
 /* The same from the exact solution, which the problem must have. */
 void cop_sample_exact(const cop_config *config, cop_key key, double time, double *conserved);
 
-/* The rule for `cell` of `level`, which lies beyond the `problem` boundary on that side of that
- * axis. For COP_PROBLEM it fills conserved[0 .. nvar). */
-cop_boundary cop_sample_boundary(const cop_config *config, int level, const int cell[3], int axis,
-                                 int side, double time, double *conserved);
+/* The `boundary` of cop_rules, for the cop_config `context`. */
+void cop_sample_boundary(const void *context, const cop_strip *strip, cop_boundary *kinds);
 
 #endif

@@ -17,17 +17,12 @@ static bool admissible(const void *context, const double *cells, ptrdiff_t strid
     return config->kernels->admissible(&config->equations, cells, stride, count, verdicts);
 }
 
-static cop_boundary boundary(const void *config, int level, const int cell[3], int axis, int side,
-                             double time, double *state)
-{
-    return cop_sample_boundary(config, level, cell, axis, side, time, state);
-}
-
 static cop_rules rules_of(const cop_config *config)
 {
     const cop_equations *equations = &config->equations;
-    cop_rules rules = {equations->dim,    equations->nvar,          equations->carried,
-                       .context = config, .admissible = admissible, .boundary = boundary};
+    cop_rules rules = {equations->dim,           equations->nvar,
+                       equations->carried,       .context = config,
+                       .admissible = admissible, .boundary = cop_sample_boundary};
     for (int v = 0; v < equations->nvar; v++)
         memcpy(rules.odd[v], equations->variable[v].odd, sizeof rules.odd[v]);
     return rules;

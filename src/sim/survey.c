@@ -1,10 +1,11 @@
 #include "src/sim/survey.h"
 
 #include "amr/agree.h"
+#include "amr/boundary.h"
+#include "amr/transfer.h"
 #include "src/sim/sample.h"
 
 #include <stdio.h>
-#include <string.h>
 
 static void merge(cop_survey *into, const cop_survey *part)
 {
@@ -24,23 +25,14 @@ void cop_merge_surveys(void *parts, void *into, int *count, MPI_Datatype *type)
         merge((cop_survey *)into + n, (const cop_survey *)parts + n);
 }
 
-static bool survey_cells(const cop_config *config, const double *cells, size_t stride, size_t count,
-                         cop_signals *signals)
+static bool survey_cells(const cop_config *config, const double *cells, ptrdiff_t stride,
+                         ptrdiff_t count, cop_signals *signals)
 {
     double width[3];
     for (int a = 0; a < 3; a++)
         width[a] = cop_cell_width(&config->grid, 0, a);
-    return config->kernels->survey(&config->equations, cells, (ptrdiff_t)stride, count, width,
+    return config->kernels->survey(&config->equations, cells, stride, (size_t)count, width,
                                    signals);
-}
-
-/* The first layer of cells beyond a face, if that is a `problem` boundary; otherwise empty. */
-static cop_box inflow_cells(const cop_grid *grid, cop_key key, int axis, int side)
-{
-    cop_key beyond = cop_key_beyond(key, axis, side);
-    if (grid->boundary[axis][side] != COP_PROBLEM || cop_key_wrap(grid, &beyond))
-        return (cop_box){0};
-    return cop_box_face(cop_key_cells(grid, beyond), axis, !side);
 }
 
 /* A cell, in a patch or beside it. */
@@ -49,17 +41,52 @@ typedef struct {
     double state[COP_MAX_VARS];
 } cell;
 
+static cell cell_from(const cop_config *config, const double *values, ptrdiff_t stride,
+                      const int index[3])
+{
+    cell copy = {{index[0], index[1], index[2]}, {0}};
+    for (int v = 0; v < config->equations.nvar; v++)
+        copy.state[v] = values[v * stride];
+    return copy;
+}
+
 /* Stops at an inflow state that is not admissible, and leaves it in `last`. */
+static bool survey_strip(const cop_config *config, cop_strip strip, cop_signals *signals,
+                         cell *last)
+{
+    const int along = cop_strip_axis(strip.axis), count = cop_box_extent(strip.cells, along);
+    double states[COP_MAX_VARS * COP_STRIP_COLUMNS];
+    cop_boundary kinds[COP_STRIP_COLUMNS];
+    strip.out = cop_box_field(states, strip.cells);
+    cop_sample_boundary(config, &strip, kinds);
+    for (int first = 0, end = 0; first < count; first = ++end) {
+        while (end < count && kinds[end] == COP_PROBLEM)
+            end++;
+        if (first == end || survey_cells(config, states + first, count, end - first, signals))
+            continue;
+        while (survey_cells(config, states + first, count, 1, signals))
+            first++;
+        *last = cell_from(config, states + first, count, strip.cells.lo);
+        last->index[along] += first;
+        return false;
+    }
+    return true;
+}
+
 static bool survey_inflow(const cop_config *config, cop_key key, double time, cop_signals *signals,
                           cell *last)
 {
-    for (int f = 0; f < 2 * config->grid.dim; f++) {
-        cop_box cells = inflow_cells(&config->grid, key, f / 2, f % 2);
-        COP_FOR_BOX (cells, i, j, k) {
-            memcpy(last->index, (int[]){i, j, k}, sizeof last->index);
-            if (cop_sample_boundary(config, key.level, last->index, f / 2, f % 2, time,
-                                    last->state) == COP_PROBLEM &&
-                !survey_cells(config, last->state, 1, 1, signals))
+    const cop_grid *grid = &config->grid;
+    for (int f = 0; f < 2 * grid->dim; f++) {
+        int axis = f / 2, side = f % 2;
+        cop_key beyond = cop_key_beyond(key, axis, side);
+        if (grid->boundary[axis][side] != COP_PROBLEM || cop_key_wrap(grid, &beyond))
+            continue;
+        cop_box layer = cop_box_face(cop_key_cells(grid, beyond), axis, !side);
+        for (int n = 0; n < cop_strip_count(layer, axis); n++) {
+            cop_strip strip = {key.level, axis, side, cop_strip_cells(layer, axis, n),
+                               .time = time};
+            if (!survey_strip(config, strip, signals, last))
                 return false;
         }
     }
@@ -70,7 +97,7 @@ bool cop_survey_patch(const cop_simulation *simulation, int patch, double time)
 {
     const cop_config *config = simulation->config;
     cop_patch_work *work = &simulation->stepper->work[patch];
-    size_t cells = cop_patch_cells(&config->grid);
+    ptrdiff_t cells = (ptrdiff_t)cop_patch_cells(&config->grid);
     cop_signals signals = {0};
     cell last;
     bool sound = survey_cells(config, work->latest, cells, cells, &signals) &&
@@ -142,10 +169,7 @@ static cell worst_cell(const cop_simulation *simulation, int patch)
     cell here, fastest = {0};
     double highest = -1;
     COP_FOR_BOX (box, i, j, k) {
-        here = (cell){{i, j, k}, {0}};
-        for (int v = 0; v < config->equations.nvar; v++)
-            here.state[v] = values[(size_t)v * cop_patch_cells(&config->grid)];
-        values++;
+        here = cell_from(config, values++, (ptrdiff_t)cop_box_cells(box), (int[]){i, j, k});
         cop_signals signals = {0};
         if (!survey_cells(config, here.state, 1, 1, &signals))
             return here;

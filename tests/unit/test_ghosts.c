@@ -36,12 +36,14 @@ static bool always_admissible(const void *grid, const double *cells, ptrdiff_t s
     return true;
 }
 
-static cop_boundary exact_boundary(const void *grid, int level, const int cell[3], int axis,
-                                   int side, double time, double *state)
+static void exact_boundary(const void *grid, const cop_strip *strip, cop_boundary *kinds)
 {
-    (void)axis, (void)side, (void)time;
-    *state = exact_mean(grid, level, cell);
-    return COP_PROBLEM;
+    const int *lo = strip->cells.lo;
+    COP_FOR_BOX (strip->cells, i, j, k)
+        *cop_field_at(strip->out, 0, i - lo[0], j - lo[1], k - lo[2]) =
+            exact_mean(grid, strip->level, (int[]){i, j, k});
+    for (int n = 0; n < COP_STRIP_COLUMNS; n++)
+        kinds[n] = COP_PROBLEM;
 }
 
 typedef struct {
