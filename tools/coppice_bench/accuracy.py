@@ -9,7 +9,7 @@ import numpy as np
 
 from . import sedov
 from .blocks import Array, Block, read_final
-from .measure import Job, Sample
+from .measure import BenchError, Job, Sample
 
 # A pressure ratio across four finest cells that only a shock reaches in double Mach reflection.
 SHOCK_RATIO = 1.2
@@ -21,7 +21,10 @@ def judged(job: Job, judge: Callable[[list[Block]], dict[str, float]]) -> Job:
 
     def run(directory: Path) -> Sample:
         sample = job(directory)
-        sample.figures = judge(read_final(directory))
+        blocks = read_final(directory)
+        if not all(np.isfinite([block.density, block.pressure]).all() for block in blocks):
+            raise BenchError(f"{job} ended with values that are not finite")
+        sample.figures = judge(blocks)
         return sample
 
     return run

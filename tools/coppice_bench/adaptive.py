@@ -69,7 +69,7 @@ def time_of_reflection(session: Session) -> None:
         jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
     width = 1 / 32 / 2**levels
     jobs = {name: judged(job, lambda b: shock_coverage(b, width)) for name, job in jobs.items()}
-    results = session.compare(REFLECTION, jobs, 2)
+    results = session.compare(REFLECTION, jobs, 1)
     print_figures(results)
     for name in (OURS, TUNED):
         coarse = (sample.figures["coarse_shock_cells"] for sample in results[name])
@@ -88,7 +88,7 @@ def time_of_blast(session: Session) -> None:
     jobs = session.builds(case) | {TUNED: case.using(TUNED_BLAST)}
     if session.peer:
         refinement = Refinement(levels, refine=0.3, coarsen=0.15, fields="pressure")
-        peer = PeerCase(session.peer, "sedov", (32,) * 3, (16,) * 3, cfl=0.5, end=end)
+        peer = PeerCase(session.peer, "sedov", (32,) * 3, (8,) * 3, cfl=0.5, end=end)
         jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
     jobs = {name: judged(job, lambda b: sedov_errors(b, end)) for name, job in jobs.items()}
     results = session.compare(BLAST, jobs, 1)
@@ -121,7 +121,7 @@ def two_cores(session: Session) -> None:
         "two ranks": replace(case, ranks=2),
         "two threads": replace(case, threads=2),
     }
-    results = session.compare(f"{REFLECTION}, on two cores", jobs, 2)
+    results = session.compare(f"{REFLECTION}, on two cores", jobs, 1)
     for name in ("two ranks", "two threads"):
         throughput = ratios(results[name], results[serial], rate)
         session.report(f"throughput of {name} over {serial}", throughput, at_least=0.9)

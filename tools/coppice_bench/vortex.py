@@ -81,7 +81,7 @@ def peer_schemes(session: Session) -> dict[str, Scheme]:
         schemes["Athena++ VL2, PLM"] = scheme(session.peer, 0.5, "vl2", "2", 144, order=2)
     if high := session.peer_high_order:
         schemes["Athena++ RK3, WENO-Z"] = scheme(high, 0.8, "rk3", "wenoz", 144, order=2)
-        schemes["Athena++ fourth order"] = scheme(high, 1.1, "rk4", "4", 144, order=4)
+        schemes["Athena++ fourth order"] = scheme(high, 0.9, "rk4", "4", 144, order=4)
     return schemes
 
 
