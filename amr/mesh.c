@@ -44,11 +44,8 @@ void cop_mesh_destroy(cop_mesh *mesh)
 {
     if (mesh == NULL)
         return;
-    for (int p = 0; p < mesh->count; p++)
-        free(mesh->patch[p].state);
     free(mesh->patch);
-    cop_pool_trim(mesh->pool, 0);
-    free(mesh->pool->spare.item);
+    cop_pool_clear(mesh->pool);
     free(mesh->pool);
     cop_directory_clear(mesh->directory);
     free(mesh->directory);

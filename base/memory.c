@@ -6,6 +6,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 static void *checked(void *items, size_t count, size_t size)
 {
@@ -18,7 +19,7 @@ static void *checked(void *items, size_t count, size_t size)
 
 static bool overflows(size_t count, size_t size)
 {
-    return size != 0 && count > (PTRDIFF_MAX - COP_ALIGNMENT) / size;
+    return size != 0 && count > PTRDIFF_MAX / size;
 }
 
 void *cop_alloc(size_t count, size_t size)
@@ -28,9 +29,17 @@ void *cop_alloc(size_t count, size_t size)
 
 double *cop_alloc_doubles(size_t count)
 {
-    size_t bytes = (count * sizeof(double) / COP_ALIGNMENT + 1) * COP_ALIGNMENT;
-    void *items = overflows(count, sizeof(double)) ? NULL : aligned_alloc(COP_ALIGNMENT, bytes);
-    return checked(items, count, sizeof(double));
+    size_t bytes = (count ? count : 1) * sizeof(double);
+    bool huge = bytes >= COP_HUGE_PAGE;
+    void *items = NULL;
+    if (overflows(count, sizeof(double)) ||
+        posix_memalign(&items, huge ? COP_HUGE_PAGE : COP_ALIGNMENT, bytes) != 0)
+        return checked(NULL, count, sizeof(double));
+#ifdef MADV_HUGEPAGE
+    if (huge)
+        madvise(items, bytes, MADV_HUGEPAGE); /* only a hint */
+#endif
+    return items;
 }
 
 void *cop_realloc(void *items, size_t count, size_t size)

@@ -8,7 +8,8 @@
 /* Returns `count` zeroed items. */
 void *cop_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
 
-/* Returns `count` uninitialised doubles, aligned to COP_ALIGNMENT. */
+/* Returns `count` uninitialised doubles, aligned to COP_ALIGNMENT; on huge pages if they fill
+ * one and the system allows it. */
 double *cop_alloc_doubles(size_t count) __attribute__((returns_nonnull, malloc));
 
 /* Resizes `items` (or NULL) to `count` items; new ones are uninitialised. */

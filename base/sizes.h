@@ -9,7 +9,8 @@ enum {
     COP_MAX_AXIS_CELLS = 1 << 30, /* finest-level cells along an axis: indices fit an int */
     COP_MIN_PATCH = 16,           /* every stencil then stays inside adjacent patches */
     COP_NAME_SIZE = 64,
-    COP_ALIGNMENT = 64 /* bytes; covers a cache line and the widest vector */
+    COP_HUGE_PAGE = 1 << 21, /* bytes */
+    COP_ALIGNMENT = 64       /* bytes; covers a cache line and the widest vector */
 };
 
 #endif

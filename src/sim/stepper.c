@@ -47,7 +47,8 @@ static cop_scratch make_scratch(const cop_config *config, const cop_stepper *ste
     size_t start[PARTS + 1] = {0};
     for (int n = 0; n < PARTS; n++)
         start[n + 1] = start[n] + (sizes[n] / ALIGNED + 1) * ALIGNED;
-    double *memory = cop_alloc_doubles(start[PARTS]);
+    const size_t page = COP_HUGE_PAGE / sizeof(double), pages = start[PARTS] / page + 1;
+    double *memory = cop_alloc_doubles(pages * page);
     double **tiles = cop_alloc(2 * cells / cop_patch_cells(grid), sizeof *tiles);
     return (cop_scratch){
         memory, memory + start[1], memory + start[2], memory + start[3], memory + start[4], tiles,
@@ -111,7 +112,6 @@ static void take_buffers(const cop_simulation *simulation)
         if (keeps)
             work->kept = cop_pool_take(mesh->pool);
     }
-    cop_pool_trim(mesh->pool, (size_t)mesh->count / 8);
 }
 
 void cop_stepper_plan(cop_simulation *simulation)

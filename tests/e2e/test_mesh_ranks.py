@@ -16,7 +16,7 @@ CASES = {
             "problem.center": (-0.9, -0.9, -0.9),
             "amr.max_level": 2,
             "amr.regrid_interval": 1,
-            "time.end": 3e-4,
+            "time.max_steps": 2,
         },
     ),
 }
