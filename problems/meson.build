@@ -46,6 +46,7 @@ problem_inputs = files(
   'sedov.ini',
   'shu_osher45.ini',
   'sod45.ini',
+  'sound_wave.ini',
   'toro1.ini',
   'toro2.ini',
   'toro3.ini',
