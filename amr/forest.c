@@ -1,8 +1,7 @@
 /* Compiled once per dimension, with COP_DIM set. */
 #include "amr/forest.h"
 
-#include "amr/agree.h"
-#include "base/sizes.h"
+#include "amr/tiling.h"
 
 #if COP_DIM == 2
 #include <p4est_algorithms.h>
@@ -11,7 +10,6 @@
 #include <p4est_ghost.h>
 #include <p4est_io.h>
 #define OPERATIONS cop_forest_2d
-#define DEEPEST COP_MAX_LEVEL
 #else
 #include <p4est_to_p8est.h>
 
@@ -21,7 +19,6 @@
 #include <p8est_ghost.h>
 #include <p8est_io.h>
 #define OPERATIONS cop_forest_3d
-#define DEEPEST COP_MAX_LEVEL_3D
 #endif
 
 struct cop_forest {
@@ -67,8 +64,9 @@ static bool precedes_on_curve(cop_key a, cop_key b)
 }
 
 /* A brick numbers its trees along the Morton curve. */
-static int tree_of(const p4est_connectivity_t *brick, cop_key key)
+static int tree_of(const void *connectivity, cop_key key)
 {
+    const p4est_connectivity_t *brick = connectivity;
     cop_key root = {0, {0}};
     for (int a = 0; a < COP_DIM; a++)
         root.index[a] = key.index[a] >> key.level;
@@ -137,81 +135,6 @@ static void destroy(cop_forest *forest)
     free(forest);
 }
 
-/* A stretch of the curve. Each end is a tree, and a count of deepest-level leaves within it. */
-typedef struct {
-    int64_t from[2], to[2];
-    int64_t leaves;
-} stretch;
-
-static stretch stretch_of(const p4est_connectivity_t *brick, cop_key key)
-{
-    int64_t place = 0;
-    for (int bit = 0; bit < key.level; bit++)
-        for (int a = 0; a < COP_DIM; a++)
-            place |= (int64_t)(key.index[a] >> bit & 1) << (COP_DIM * bit + a);
-    int tree = tree_of(brick, key), shift = COP_DIM * (DEEPEST - key.level);
-    bool ends_tree = place + 1 == (int64_t)1 << (COP_DIM * key.level);
-    return (stretch){
-        {tree, place << shift}, {tree + ends_tree, ends_tree ? 0 : (place + 1) << shift}, 1};
-}
-
-/* Appends `next`; false if that leaves a gap or an overlap. */
-static bool extend(stretch *whole, stretch next)
-{
-    if (next.leaves == 0)
-        return true;
-    if (whole->leaves == 0) {
-        *whole = next;
-        return true;
-    }
-    bool joins = memcmp(whole->to, next.from, sizeof next.from) == 0;
-    memcpy(whole->to, next.to, sizeof next.to);
-    whole->leaves += next.leaves;
-    return joins;
-}
-
-static bool lies_in_domain(const cop_grid *grid, cop_key key)
-{
-    if (key.level < 0 || key.level > DEEPEST)
-        return false;
-    for (int a = 0; a < 3; a++) {
-        int64_t patches = a < COP_DIM ? (int64_t)grid->roots[a] << key.level : 1;
-        if (key.index[a] < 0 || key.index[a] >= patches ||
-            patches * grid->patch > COP_MAX_AXIS_CELLS)
-            return false;
-    }
-    return true;
-}
-
-/* Whether the keys of all ranks tile the domain; fills in each rank's first leaf. */
-static bool tile_domain(MPI_Comm comm, const cop_grid *grid, const p4est_connectivity_t *brick,
-                        const cop_key *keys, int count, int64_t *first, cop_error *error)
-{
-    const char *const gap = "the leaves do not tile the domain in order";
-    stretch mine = {0};
-    for (int n = 0; n < count && error->status == COP_OK; n++) {
-        if (!lies_in_domain(grid, keys[n]))
-            cop_fail(error, COP_BAD_INPUT, "a leaf lies outside the domain or its levels");
-        else if (!extend(&mine, stretch_of(brick, keys[n])))
-            cop_fail(error, COP_BAD_INPUT, "%s", gap);
-    }
-    if (!cop_agree(comm, error))
-        return false;
-    int ranks = 0;
-    MPI_Comm_size(comm, &ranks);
-    stretch *all = cop_alloc((size_t)ranks, sizeof *all), whole = {0};
-    MPI_Allgather(&mine, sizeof mine, MPI_BYTE, all, sizeof mine, MPI_BYTE, comm);
-    bool joined = true;
-    for (int r = 0; r < ranks; r++) {
-        joined = extend(&whole, all[r]) && joined;
-        first[r + 1] = whole.leaves;
-    }
-    free(all);
-    const stretch domain = {{0, 0}, {brick->num_trees, 0}, whole.leaves};
-    return (joined && memcmp(&whole, &domain, sizeof whole) == 0) ||
-           cop_fail(error, COP_BAD_INPUT, "%s", gap);
-}
-
 static p4est_t *inflate(MPI_Comm comm, p4est_connectivity_t *brick, const cop_key *keys, int count,
                         const int64_t *first)
 {
@@ -239,7 +162,8 @@ static cop_forest *from_leaves(MPI_Comm comm, const cop_grid *grid, const cop_ke
     MPI_Comm_size(comm, &ranks);
     int64_t *first = cop_alloc((size_t)ranks + 1, sizeof *first);
     cop_forest *forest = bare_forest(grid);
-    if (tile_domain(comm, grid, forest->brick, keys, count, first, error)) {
+    if (cop_check_tiling(comm, grid, keys, count, (cop_tree_numbers){tree_of, forest->brick}, first,
+                         error)) {
         forest->p4est = inflate(comm, forest->brick, keys, count, first);
         p4est_balance(forest->p4est, P4EST_CONNECT_FULL, NULL);
         if (forest->p4est->global_num_quadrants != first[ranks])

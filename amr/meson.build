@@ -24,6 +24,7 @@ amr_sources = files(
   'prolong.c',
   'regrid.c',
   'repair.c',
+  'tiling.c',
   'transfer.c',
 )
 

@@ -1,6 +1,7 @@
 #include "src/sim/simulation.h"
 
 #include "base/clock.h"
+#include "src/sim/fault.h"
 #include "src/sim/refine.h"
 #include "src/sim/sample.h"
 #include "src/sim/step.h"

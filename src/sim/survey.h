@@ -15,14 +15,7 @@ void cop_survey_reduce(cop_simulation *simulation, int first_level);
 /* Collective. Surveys all patches at the timeline's time, and reduces. */
 void cop_survey_mesh(cop_simulation *simulation);
 
-/* Collective, after a reduction that found an unsound patch. Writes "at x = ..., on level ..." and
- * the values found there. */
-void cop_describe_unsound(const cop_simulation *simulation, cop_error *place);
-
-/* Collective. The same for the patch with the fastest signal. */
-void cop_describe_fastest(const cop_simulation *simulation, cop_error *place);
-
-/* The largest speed over width of a level-0 cell, among the axes. */
+/* cop_rate_of the fastest signals anywhere. */
 double cop_crossing_rate(const cop_simulation *simulation);
 
 /* The longest step of level 0 within time.cfl and time.cfl_sum; infinite if nothing moves. */

@@ -1,0 +1,73 @@
+#include "src/sim/fault.h"
+
+#include "amr/agree.h"
+#include "src/sim/signals.h"
+#include "src/sim/survey.h"
+
+#include <stdio.h>
+
+/* The patch's first cell that is not admissible, or else such an inflow cell, or else its fastest.
+ */
+static cop_cell worst_cell(const cop_simulation *simulation, int patch)
+{
+    const cop_config *config = simulation->config;
+    const cop_patch_work *work = &simulation->stepper->work[patch];
+    cop_key key = simulation->mesh->patch[patch].key;
+    cop_box box = cop_key_cells(&config->grid, key);
+    const double *values = work->latest;
+    cop_cell here, fastest = {0};
+    double highest = -1;
+    COP_FOR_BOX (box, i, j, k) {
+        here = cop_cell_from(config, values++, (ptrdiff_t)cop_box_cells(box), (int[]){i, j, k});
+        cop_signals signals = {0};
+        if (!cop_survey_cells(config, here.state, 1, 1, &signals))
+            return here;
+        if (cop_rate_of(&config->grid, &signals) > highest) {
+            highest = cop_rate_of(&config->grid, &signals);
+            fastest = here;
+        }
+    }
+    return cop_survey_inflow(config, key, work->time, &(cop_signals){0}, &here) ? fastest : here;
+}
+
+static void describe(const cop_simulation *simulation, int patch, cop_error *place)
+{
+    const cop_config *config = simulation->config;
+    const cop_grid *grid = &config->grid;
+    cop_key key = simulation->mesh->patch[patch].key;
+    cop_cell worst = worst_cell(simulation, patch);
+    double primitive[COP_MAX_VARS];
+    config->kernels->to_primitive(&config->equations, worst.state, primitive, 1, 1);
+    char text[sizeof place->message] = "";
+    FILE *out = fmemopen(text, sizeof text - 1, "w");
+    bool inside = true;
+    for (int a = 0; a < grid->dim; a++) {
+        fprintf(out, "%s%c = %.6g", a ? ", " : "at ", "xyz"[a],
+                cop_coordinate(grid, key.level, a, worst.index[a] + 0.5));
+        inside = inside && cop_floor_div(worst.index[a], grid->patch) == key.index[a];
+    }
+    fprintf(out, " on level %d%s (", key.level, inside ? "" : ", in the boundary data");
+    for (int v = 0; v < config->equations.nvar; v++)
+        fprintf(out, "%s%s %.4g", v ? ", " : "", config->equations.variable[v].primitive,
+                primitive[v]);
+    fclose(out);
+    cop_fail(place, COP_FAILURE, "%s)", text);
+}
+
+void cop_describe_unsound(const cop_simulation *simulation, cop_error *place)
+{
+    for (int p = 0; p < simulation->mesh->count && place->status == COP_OK; p++)
+        if (simulation->stepper->work[p].survey.unsound)
+            describe(simulation, p, place);
+    cop_agree(simulation->mesh->comm, place);
+}
+
+void cop_describe_fastest(const cop_simulation *simulation, cop_error *place)
+{
+    const cop_grid *grid = &simulation->config->grid;
+    for (int p = 0; p < simulation->mesh->count && place->status == COP_OK; p++)
+        if (cop_rate_of(grid, &simulation->stepper->work[p].survey.signals) >=
+            cop_crossing_rate(simulation))
+            describe(simulation, p, place);
+    cop_agree(simulation->mesh->comm, place);
+}

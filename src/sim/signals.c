@@ -1,0 +1,75 @@
+#include "src/sim/signals.h"
+
+#include "amr/boundary.h"
+#include "amr/transfer.h"
+#include "src/sim/sample.h"
+
+bool cop_survey_cells(const cop_config *config, const double *cells, ptrdiff_t stride,
+                      ptrdiff_t count, cop_signals *signals)
+{
+    double width[3];
+    for (int a = 0; a < 3; a++)
+        width[a] = cop_cell_width(&config->grid, 0, a);
+    return config->kernels->survey(&config->equations, cells, stride, (size_t)count, width,
+                                   signals);
+}
+
+cop_cell cop_cell_from(const cop_config *config, const double *values, ptrdiff_t stride,
+                       const int index[3])
+{
+    cop_cell copy = {{index[0], index[1], index[2]}, {0}};
+    for (int v = 0; v < config->equations.nvar; v++)
+        copy.state[v] = values[v * stride];
+    return copy;
+}
+
+/* Stops at an inflow state that is not admissible, and leaves it in `last`. */
+static bool survey_strip(const cop_config *config, cop_strip strip, cop_signals *signals,
+                         cop_cell *last)
+{
+    const int along = cop_strip_axis(strip.axis), count = cop_box_extent(strip.cells, along);
+    double states[COP_MAX_VARS * COP_STRIP_COLUMNS];
+    cop_boundary kinds[COP_STRIP_COLUMNS];
+    strip.out = cop_box_field(states, strip.cells);
+    cop_sample_boundary(config, &strip, kinds);
+    for (int first = 0, end = 0; first < count; first = ++end) {
+        while (end < count && kinds[end] == COP_PROBLEM)
+            end++;
+        if (first == end || cop_survey_cells(config, states + first, count, end - first, signals))
+            continue;
+        while (cop_survey_cells(config, states + first, count, 1, signals))
+            first++;
+        *last = cop_cell_from(config, states + first, count, strip.cells.lo);
+        last->index[along] += first;
+        return false;
+    }
+    return true;
+}
+
+bool cop_survey_inflow(const cop_config *config, cop_key key, double time, cop_signals *signals,
+                       cop_cell *last)
+{
+    const cop_grid *grid = &config->grid;
+    for (int f = 0; f < 2 * grid->dim; f++) {
+        int axis = f / 2, side = f % 2;
+        cop_key beyond = cop_key_beyond(key, axis, side);
+        if (grid->boundary[axis][side] != COP_PROBLEM || cop_key_wrap(grid, &beyond))
+            continue;
+        cop_box layer = cop_box_face(cop_key_cells(grid, beyond), axis, !side);
+        for (int n = 0; n < cop_strip_count(layer, axis); n++) {
+            cop_strip strip = {key.level, axis, side, cop_strip_cells(layer, axis, n),
+                               .time = time};
+            if (!survey_strip(config, strip, signals, last))
+                return false;
+        }
+    }
+    return true;
+}
+
+double cop_rate_of(const cop_grid *grid, const cop_signals *signals)
+{
+    double rate = 0;
+    for (int a = 0; a < grid->dim; a++)
+        rate = fmax(rate, signals->speed[a] / cop_cell_width(grid, 0, a));
+    return rate;
+}
