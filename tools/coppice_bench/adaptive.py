@@ -19,7 +19,7 @@ SNAPSHOT: Settings = {"output.snapshots": True, "output.exact_fields": False}
 REFLECTION_END = 0.2
 BLAST_END = 0.1
 
-# Like the peer, the tuned runs refine on pressure alone.
+# The peer is tuned to each problem, so coppice runs with such settings as well as its defaults.
 TUNED_REFLECTION: Settings = {
     "amr.variables": "pressure",
     "amr.criterion": "gradient",
@@ -27,7 +27,16 @@ TUNED_REFLECTION: Settings = {
     "amr.coarsen_below": 0.03,
     "amr.buffer": 0,
 }
-TUNED_BLAST: Settings = {"scheme.weno": "z", "scheme.splitting": "local"}
+TUNED_BLAST: Settings = {
+    "scheme.weno": "z",
+    "scheme.weno_power": 1,
+    "scheme.splitting": "local",
+    "time.cfl": 0.4,
+    "amr.criterion": "gradient",
+    "amr.refine_above": 0.3,
+    "amr.coarsen_below": 0.15,
+    "amr.buffer": 0,
+}
 
 
 def reflection(session: Session, levels: int, end: float) -> Case:

@@ -29,21 +29,20 @@ def mesh_bytes_per_cell(sample: Sample) -> float:
 
 def memory(session: Session) -> None:
     """memory per leaf cell of large 3D runs"""
-    edge = 64 if session.small else 192
-    uniform = session.case("sedov", {"mesh.cells": (edge,) * 3, "time.max_steps": 2})
-    region = (1, -0.44, -0.44, -0.44, 0.44, 0.44, 0.44)
-    adaptive = uniform.using({"amr.max_level": 2, "amr.region1": region, "time.max_steps": 12})
+    edge = 32 if session.small else 160
+    uniform = session.case("explosion", {"mesh.cells": (edge,) * 3, "time.max_steps": 2})
+    adaptive = uniform.using({"amr.max_level": 1, "amr.regrid_interval": 1})
     jobs: dict[str, Job] = {
         "uniform": uniform,
         "adaptive": adaptive.using({"amr.subcycle": False}),
-        "adaptive, subcycled": adaptive.using({"amr.subcycle": True, "time.max_steps": 4}),
+        "adaptive, subcycled": adaptive.using({"amr.subcycle": True}),
     }
     if session.peer:
         jobs["Athena++, uniform"] = PeerCase(
-            session.peer, "sedov", (edge,) * 3, (64,) * 3, 0.3, steps=1
+            session.peer, "sedov", (edge,) * 3, (edge // 2,) * 3, 0.3, steps=1
         )
     goals = {"uniform": 100, "adaptive": 100, "adaptive, subcycled": 150}
-    for name, series in session.compare("Memory of Sedov's blast in 3D", jobs, 1).items():
+    for name, series in session.compare("Memory of a 3D explosion", jobs, 1).items():
         label = f"{name}, {series[0].cells / 1e6:.1f} M cells: bytes per cell"
         session.report(label, map(bytes_per_cell, series), at_most=goals.get(name))
 

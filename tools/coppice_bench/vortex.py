@@ -11,6 +11,8 @@ from .peer import PeerCase
 from .session import OURS, Session, print_table
 
 TARGET = 1e-3
+FINEST_PEER_GRID = 144
+SAFE_PEER_CFL = 0.9  # for its coarser grids, whose times do not count and which break more easily
 BEST = "coppice, best options"
 BEST_OPTIONS: Settings = {
     "scheme.weno": "z",
@@ -67,21 +69,22 @@ def our_scheme(session: Session, options: Settings, cells: tuple[int, int]) -> S
 def peer_schemes(session: Session) -> dict[str, Scheme]:
     from .accuracy import judged, vortex_errors
 
-    def scheme(program: Path, cfl: float, steps: str, faces: str, cells: int, order: int) -> Scheme:
+    def scheme(program: Path, cfl: float, steps: str, faces: str, order: int) -> Scheme:
         def job(edge: int) -> Job:
             grid = (edge, edge)
-            case = PeerCase(program, "vortex", grid, grid, cfl, steps, faces, snapshot=True)
+            courant = cfl if edge >= FINEST_PEER_GRID else min(cfl, SAFE_PEER_CFL)
+            case = PeerCase(program, "vortex", grid, grid, courant, steps, faces, snapshot=True)
             return judged(case, vortex_errors)
 
-        cells //= 4 if session.small else 1
+        cells = FINEST_PEER_GRID // (4 if session.small else 1)
         return Scheme(job, (cells * 2 // 3, cells), order)
 
     schemes = {}
     if session.peer:
-        schemes["Athena++ VL2, PLM"] = scheme(session.peer, 0.5, "vl2", "2", 144, order=2)
+        schemes["Athena++ VL2, PLM"] = scheme(session.peer, 0.5, "vl2", "2", order=2)
     if high := session.peer_high_order:
-        schemes["Athena++ RK3, WENO-Z"] = scheme(high, 0.8, "rk3", "wenoz", 144, order=2)
-        schemes["Athena++ fourth order"] = scheme(high, 0.9, "rk4", "4", 144, order=4)
+        schemes["Athena++ RK3, WENO-Z"] = scheme(high, 0.8, "rk3", "wenoz", order=2)
+        schemes["Athena++ fourth order"] = scheme(high, 1.1, "rk4", "4", order=4)
     return schemes
 
 
