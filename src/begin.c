@@ -126,7 +126,12 @@ static bool take_over(cop_run *run, const char *path, const cop_checkpoint *chec
                  strcmp(checkpoint->input, run->config->resolved) == 0;
     MPI_Bcast(&run->saved, 1, MPI_C_BOOL, 0, run->machine.comm);
     free(home);
-    return claim_directory(run, may_overwrite(run), error);
+    if (!claim_directory(run, may_overwrite(run), error))
+        return false;
+    if (run->machine.rank == 0 && run->ledger.stamp > checkpoint->ledger.stamp)
+        printf("Note: %s holds later files, which this run replaces as it goes on\n",
+               run->directory);
+    return true;
 }
 
 /* Faults of the file itself go into `damage`, and leave the run as it was. */

@@ -18,25 +18,23 @@ typedef struct {
     enum { REAL, COUNT, HASH } kind;
 } scalar;
 
-#define SCALAR(group, member, kind)                                                                \
-    {                                                                                              \
-#member, offsetof(cop_checkpoint, group.member), kind                                      \
-    }
+#define TIMELINE(member) #member, offsetof(cop_checkpoint, timeline.member)
+#define LEDGER(member) #member, offsetof(cop_checkpoint, ledger.member)
 
 static const scalar scalars[] = {
-    SCALAR(timeline, time, REAL),
-    SCALAR(timeline, dt, REAL),
-    SCALAR(timeline, lowest_rate, REAL),
-    SCALAR(timeline, step, COUNT),
-    SCALAR(timeline, cell_updates, COUNT),
-    SCALAR(timeline, ghost_exchanges, COUNT),
-    SCALAR(timeline, flux_corrections, COUNT),
-    SCALAR(timeline, limited_faces, COUNT),
-    SCALAR(timeline, regrids, COUNT),
-    SCALAR(timeline, retries, COUNT),
-    SCALAR(ledger, next_snapshot, COUNT),
-    SCALAR(ledger, next_checkpoint, COUNT),
-    SCALAR(ledger, snapshot_step, COUNT),
+    {TIMELINE(time), REAL},
+    {TIMELINE(dt), REAL},
+    {TIMELINE(lowest_rate), REAL},
+    {TIMELINE(step), COUNT},
+    {TIMELINE(cell_updates), COUNT},
+    {TIMELINE(ghost_exchanges), COUNT},
+    {TIMELINE(flux_corrections), COUNT},
+    {TIMELINE(limited_faces), COUNT},
+    {TIMELINE(regrids), COUNT},
+    {TIMELINE(retries), COUNT},
+    {LEDGER(next_snapshot), COUNT},
+    {LEDGER(next_checkpoint), COUNT},
+    {LEDGER(snapshot_step), COUNT},
     {"state_hash", offsetof(cop_checkpoint, state_hash), HASH},
 };
 
@@ -162,7 +160,7 @@ static void read_scalar(cop_checkpoint *checkpoint, const scalar *entry)
     cop_h5_read(file, find_shaped(file, entry->name, (cop_h5_shape){0}), scalar_type(entry), 0, 1,
                 value);
     if ((entry->kind == REAL && !(*(double *)value >= 0)) ||
-        (entry->kind == COUNT && (uint64_t) * (int64_t *)value > INT64_MAX / 2))
+        (entry->kind == COUNT && *(uint64_t *)value > INT64_MAX / 2))
         refuse(file, entry->name, "is out of range");
 }
 

@@ -1,5 +1,6 @@
 #include "src/io/measure.h"
 
+#include "base/vec.h"
 #include "src/io/tally.h"
 #include "src/sim/sample.h"
 
@@ -10,7 +11,7 @@
 #include <xxhash.h>
 
 enum {
-    LANES = 16,  /* independent running results; divides the cells of any patch */
+    LANES = 8,   /* running results, whatever the vector width; divides the cells of any patch */
     CHUNK = 512, /* cells summed in floating point before the exact sum takes over */
     BOUNDARY_LAYERS = 4,
     HASHED_RUN = 4 /* cells along x; divides any patch's edge */
@@ -21,23 +22,27 @@ enum {
 static double scan_chunk(const double *conserved, const double *primitive, size_t count,
                          double extremes[2])
 {
-    double sum[LANES] = {0}, low[LANES], high[LANES];
-    memcpy(low, primitive, sizeof low);
-    memcpy(high, primitive, sizeof high);
+    enum { VECTORS = LANES / COP_LANES };
+    cop_vec sum[VECTORS], low[VECTORS], high[VECTORS];
+    COP_EACH (w, VECTORS) {
+        sum[w] = cop_splat(0.0);
+        low[w] = high[w] = cop_load(primitive);
+    }
     for (size_t c = 0; c < count; c += LANES) {
-#pragma omp simd
-        for (int l = 0; l < LANES; l++) {
-            double value = primitive[c + l];
-            sum[l] += conserved[c + l];
-            low[l] = low[l] < value ? low[l] : value;
-            high[l] = high[l] > value ? high[l] : value;
+        COP_EACH (w, VECTORS) {
+            cop_vec value = cop_load(primitive + c + w * COP_LANES);
+            sum[w] += cop_load(conserved + c + w * COP_LANES);
+            low[w] = cop_min(low[w], value);
+            high[w] = cop_max(high[w], value);
         }
     }
-    double total = 0, lowest = low[0], highest = high[0];
-    for (int l = 0; l < LANES; l++) {
-        total += sum[l];
-        lowest = lowest < low[l] ? lowest : low[l];
-        highest = highest > high[l] ? highest : high[l];
+    double total = 0, lowest = primitive[0], highest = primitive[0];
+    COP_EACH (l, LANES) {
+        double below = COP_LANE(low[l / COP_LANES], l % COP_LANES);
+        double above = COP_LANE(high[l / COP_LANES], l % COP_LANES);
+        total += COP_LANE(sum[l / COP_LANES], l % COP_LANES);
+        lowest = lowest < below ? lowest : below;
+        highest = highest > above ? highest : above;
     }
     cop_raise(&extremes[0], highest);
     cop_raise(&extremes[1], -lowest);
