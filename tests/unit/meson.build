@@ -1,5 +1,9 @@
 # One cmocka program per area.
 
+test('exact_sum', executable('test_exact_sum', 'test_exact_sum.c', dependencies: [program, cmocka]))
+test('long_run', executable('test_long_run', 'test_long_run.c', dependencies: [program, cmocka]),
+     env: {'OMP_NUM_THREADS': '1'}, timeout: 300)
+
 foreach name : ['exact_solutions', 'expression']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [problems, cmocka]))
 endforeach
