@@ -80,6 +80,8 @@ def _add_study_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="a curve of its own, as 'LABEL: section.key=value; ...'; may be repeated",
     )
+    add("--shrink", type=_words, default=[], metavar="KEYS", help="in proportion to cell width")
+    add("--grow", type=_words, default=[], metavar="KEYS", help="in proportion to the cells")
     add("--variable", help="whose error to report; default: the first")
     add("--reference", action="store_true", help="use the finest run, not the exact solution")
     add("--temporal", action="store_true", help="separate temporal error, at 7 times the cost")

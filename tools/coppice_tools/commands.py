@@ -30,6 +30,8 @@ def _converge(options: Namespace) -> Iterator[Path]:
         options.variable,
         options.reference,
         options.temporal,
+        options.shrink,
+        options.grow,
     )
     curves = run_study(study, Runner(options.coppice, options.launcher, options.fresh))
     print(f"\n{describe(curves)}\n")

@@ -34,6 +34,8 @@ class Study:
     variable: str | None = None  # by default the first
     reference: bool = False  # compare with the finest run even if there is an exact solution
     temporal: bool = False  # also run with a half and a quarter of the time step
+    shrinking: Sequence[str] = ()  # keys whose values are proportional to the cell width
+    growing: Sequence[str] = ()  # and to the number of cells
 
 
 @dataclass
@@ -67,6 +69,13 @@ def _base_case(study: Study, series: Series, *overrides: str) -> Case:
     return Case(study.input, (*study.overrides, *series.overrides, *overrides), study.directory)
 
 
+def _scaled(base: dict[str, str], key: str, factor: float) -> str:
+    try:
+        return f"{key}={float(base[key]) * factor:.15g}"
+    except (KeyError, ValueError):
+        raise ToolError(f"cannot scale {key}: the input has no such number") from None
+
+
 def _make_case(study: Study, series: Series, base: dict[str, str], cells: int, split: int) -> Case:
     """The run with `cells` along x and the time step divided by `split`."""
     shape = [int(n) for n in base["mesh.cells"].replace(",", " ").split()]
@@ -75,10 +84,13 @@ def _make_case(study: Study, series: Series, base: dict[str, str], cells: int, s
     overrides = ["mesh.cells=" + " ".join(str(n * cells // shape[0]) for n in shape)]
     overrides.append("output.conserved_fields=true")
     overrides.append("output.exact_fields=true")
+    shrink = shape[0] / cells
+    overrides += [_scaled(base, key, shrink) for key in study.shrinking]
+    overrides += [_scaled(base, key, cells / shape[0]) for key in study.growing]
     if base["time.dt"] != "none" and float(base["time.dt"]) > 0:
-        overrides.append(f"time.dt={float(base['time.dt']) * shape[0] / cells / split!r}")
+        overrides.append(_scaled(base, "time.dt", shrink / split))
     elif split > 1:
-        overrides += [f"{key}={float(base[key]) / split!r}" for key in ("time.cfl", "time.cfl_sum")]
+        overrides += [_scaled(base, key, 1 / split) for key in ("time.cfl", "time.cfl_sum")]
     name = f"{_slug(series.label)}_{cells}" + (f"_dt{split}" if split > 1 else "")
     case = _base_case(study, series, *overrides)
     work = split * (cells * 2 ** int(base["amr.max_level"])) ** (len(shape) + 1)
