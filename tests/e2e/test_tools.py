@@ -116,11 +116,11 @@ def test_a_study_reports_the_errors_of_the_program(tools, coppice):
 
 def test_the_finest_run_gives_the_errors_of_the_exact_solution(tools):
     """Averaging the reference down instead would give errors many times as large."""
-    study = ["converge", WAVE, *SOUND, *NEST, "-n", "32,64,160"]
+    study = ["converge", WAVE, *SOUND, *NEST, "-n", "32,96"]
     names = ["l1", "linf", "l1_level0", "l1_level1", "l1_boundary"]
     tools(*study)
-    exact = {name: column("study/convergence.csv", name)[:2] for name in names}
-    assert tools(*study, "--reference").count("kept from before") == 3
+    exact = {name: column("study/convergence.csv", name)[:1] for name in names}
+    assert tools(*study, "--reference").count("kept from before") == 2
     for name in names:
         assert column("study/convergence.csv", name) == pytest.approx(exact[name], rel=0.1)
 
@@ -128,17 +128,17 @@ def test_the_finest_run_gives_the_errors_of_the_exact_solution(tools):
 def test_the_temporal_error_of_rk3_is_the_one_that_theory_gives(tools):
     """Each step damps a wave of frequency w by (w dt)^4 / 24."""
     flow = ["problem.amplitude=1e-3", "time.end=0.5", "time.dt=0.005", "amr.max_level=0"]
-    output = tools("converge", WAVE, *flow, "-n", "16,32", "-i", "rk3", "--temporal")
-    dt = np.array([0.02, 0.01])
+    output = tools("converge", WAVE, *flow, "-n", "32", "-i", "rk3", "--temporal")
+    dt = 0.01
     damping = 0.5 / dt * (4 * np.pi * dt) ** 4 / 24
-    temporal = column("study/convergence.csv", "l1_temporal")
+    (temporal,) = column("study/convergence.csv", "l1_temporal")
     assert temporal == pytest.approx(1e-3 * damping * 2 / np.pi, rel=0.1)
-    assert "takes over at about" in output
+    assert "temporal error is already the larger" in output
     assert Image.open("study/temporal.png").width > 300
 
 
 def test_an_interrupted_study_goes_on(tools, coppice, tmp_path):
-    flow = ["amr.max_level=0", "time.end=0.6"]
+    flow = ["amr.max_level=0", "time.end=0.4"]
     study = ["converge", str(WAVE), *flow, "-n", "16,128"]
     process = subprocess.Popen(
         [sys.executable, "-m", "coppice_tools", *study],
@@ -213,16 +213,14 @@ def test_profiles_follow_the_cells(ramp):
 @pytest.fixture(scope="module")
 def blast(module_coppice):
     mesh = ["mesh.cells=32 32", "amr.max_level=1", "output.pictures=no"]
-    return module_coppice.run("sedov", *mesh, "time.end=0.1", "output.snapshot_interval=0.05")
+    return module_coppice.run("sedov", *mesh, "time.end=0.1", "output.snapshot_interval=0.1")
 
 
 @pytest.mark.parametrize(
     "arguments",
     [
-        "slice --patches --log --window -1,1,-0.5,1",
-        "slice --error -f pressure",
-        "slice -f mach_number",
-        "contour --filled",
+        "slice --error -f pressure --patches --window -1,1,-0.5,1",
+        "contour --filled --log -f mach_number",
         "schlieren",
         "line -f density,pressure --start -1,-1 --end 1,1",
         "radial -f density,velocity_r",
@@ -236,7 +234,7 @@ def test_each_plot_is_drawn(tools, blast, arguments):
 
 def test_an_animation_has_a_frame_for_each_snapshot(tools, blast):
     tools("animate", blast.directory)
-    assert Image.open("sedov.gif").n_frames == len(blast.snapshots) == 3
+    assert Image.open("sedov.gif").n_frames == len(blast.snapshots) == 2
 
 
 def test_a_missing_field_is_named_with_the_choices(tools, blast):

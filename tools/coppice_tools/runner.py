@@ -8,6 +8,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -125,6 +126,7 @@ class Runner:
                 else:
                     self._run(case, record, bar)
                     bar.write(f"{title}: {record['summary']['evolve_seconds']:.3g} s")
+                sys.stdout.flush()
                 results[case] = Result(case.directory, record["summary"], record["cpu_seconds"])
         return [results[case] for case in cases]
 
