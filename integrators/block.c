@@ -2,26 +2,19 @@
 
 #include "base/vec.h"
 
-/* Copies `count` doubles, or with a stride of 0 repeats one. */
-COP_INLINE void write_row(double *to, const double *from, int stride, int count)
+/* Sets the cells of a box, which may reach beyond this tile, to one state. */
+static void fill_tile(double *tile, int size, int dim, int nvar, cop_box cells, const double *u)
 {
-    for (int i = 0; i < count; i += COP_LANES)
-        cop_store_some(to + i, stride ? cop_load_some(from + i, count - i) : cop_splat(*from),
-                       count - i);
-}
-
-/* Writes `cells`, given in the coordinates of `to`, from a view that starts at their corner. */
-COP_INLINE void write_box(cop_field to, int nvar, cop_box cells, cop_field from, int stride)
-{
+    const cop_field to = cop_dense_field(tile, size, size, dim == 3 ? size : 1);
+    cells = cop_box_meet(cells, cop_cube(dim, size));
     for (int v = 0; v < nvar; v++)
         COP_FOR_ROWS (cells, j, k)
-            write_row(cop_field_at(to, v, cells.lo[0], j, k),
-                      cop_field_at(from, v, 0, j - cells.lo[1], k - cells.lo[2]), stride,
-                      cop_box_extent(cells, 0));
+            for (int i = cells.lo[0]; i < cells.hi[0]; i += COP_LANES)
+                cop_store_some(cop_field_at(to, v, i, j, k), cop_splat(u[v]), cells.hi[0] - i);
 }
 
-COP_INLINE void write_tiles(const cop_tiles *tiles, int nvar, const cop_box *box, cop_field from,
-                            int stride, int dim)
+static void fill_tiles(const cop_tiles *tiles, int dim, int nvar, const cop_box *box,
+                       const double *u)
 {
     const int size = tiles->size;
     cop_box touched;
@@ -31,29 +24,18 @@ COP_INLINE void write_tiles(const cop_tiles *tiles, int nvar, const cop_box *box
     }
     COP_FOR_BOX (touched, i, j, k) {
         double *tile = tiles->tile[(k * tiles->count[1] + j) * tiles->count[0] + i];
-        if (!tile)
-            continue;
         const int corner[3] = {i * size, j * size, k * size};
         cop_box part;
-        int skipped[3];
         for (int a = 0; a < 3; a++) {
-            part.lo[a] = cop_max_int(box->lo[a] - corner[a], 0);
-            part.hi[a] = cop_min_int(box->hi[a] - corner[a], size);
-            skipped[a] = corner[a] + part.lo[a] - box->lo[a];
+            part.lo[a] = box->lo[a] - corner[a];
+            part.hi[a] = box->hi[a] - corner[a];
         }
-        cop_field source = from;
-        source.data = cop_field_at(from, 0, stride * skipped[0], skipped[1], skipped[2]);
-        write_box(cop_dense_field(tile, size, size, dim == 3 ? size : 1), nvar, part, source,
-                  stride);
+        if (tile)
+            fill_tile(tile, size, dim, nvar, part, u);
     }
 }
 
-void cop_copy_to_tiles(const cop_tiles *tiles, int dim, int nvar, const cop_box *box,
-                       cop_field from)
-{
-    write_tiles(tiles, nvar, box, from, 1, dim);
-}
-
+/* With a stride of 0, `from` is the same all along x. */
 static void write_face(cop_field face, int axis, int nvar, cop_box cells, cop_field from,
                        int stride)
 {
@@ -80,9 +62,9 @@ static cop_field everywhere(const double *values)
 void cop_deliver_uniform(const cop_step *step, const cop_box *box, const cop_uniform_step *result)
 {
     const int dim = step->equations->dim, nvar = step->equations->nvar;
-    write_tiles(&step->next, nvar, box, everywhere(result->next), 0, dim);
+    fill_tiles(&step->next, dim, nvar, box, result->next);
     if (step->half.tile)
-        write_tiles(&step->half, nvar, box, everywhere(result->half), 0, dim);
+        fill_tiles(&step->half, dim, nvar, box, result->half);
     for (int a = 0; a < dim; a++) {
         if (box->lo[a] == 0 && step->face_flux[a][0].data)
             write_face(step->face_flux[a][0], a, nvar, *box, everywhere(result->flux[a]), 0);

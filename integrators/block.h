@@ -5,11 +5,8 @@
 #include "base/box.h"
 #include "integrators/step.h"
 
-/* Copies cells into a box of the tiles. Cell (0, 0, 0) of `from` goes to the box's lower corner. */
-void cop_copy_to_tiles(const cop_tiles *tiles, int dim, int nvar, const cop_box *box,
-                       cop_field from);
-
-/* Likewise into the box's shadow on a face of the block across `axis`. */
+/* Copies fluxes into the shadow of `box` on a face of the block across `axis`. Cell (0, 0, 0) of
+ * `from` goes to its lower corner. */
 void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, cop_field from);
 
 /* The layers of `box`, from its lower or upper side, whose stencils of `ghosts` cells all lie in

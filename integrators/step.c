@@ -7,17 +7,18 @@ int cop_ghost_layers(const cop_scheme *scheme, bool means)
     return cop_is_single_step(scheme->integrator) ? 7 : 3 + means;
 }
 
-/* All variables of a row lie together, since a step reads them together. Cell 0 of each is aligned,
- * and the margins cover the vectors that reach past the first and the last row. */
+/* All variables of a row lie together, since a step reads them together. They are aligned like the
+ * rings, and the margins cover the vectors that reach past the first and the last row. */
 cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
 {
     cop_layout layout;
     layout.var = (ptrdiff_t)((cells[0] + 2 * ghosts + WIDEST - 1) / WIDEST) * WIDEST;
     layout.row = nvar * layout.var;
     layout.plane = (cells[1] + 2 * ghosts) * layout.row;
-    layout.origin = (size_t)(WIDEST + ghosts * (layout.row + (dim == 3 ? layout.plane : 0)));
+    layout.origin =
+        (size_t)(WIDEST + WIDEST / 2 + ghosts * (layout.row + (dim == 3 ? layout.plane : 0)));
     layout.size =
-        (size_t)(layout.plane * (dim == 3 ? cells[2] + 2 * ghosts : 1)) + 3 * (size_t)WIDEST;
+        (size_t)(layout.plane * (dim == 3 ? cells[2] + 2 * ghosts : 1)) + 4 * (size_t)WIDEST;
     return layout;
 }
 
@@ -25,5 +26,5 @@ void cop_best_block(int dim, int cells[3])
 {
     cells[0] = dim == 3 ? 32 : 128;
     cells[1] = dim == 3 ? 32 : 64;
-    cells[2] = dim == 3 ? 32 : 1;
+    cells[2] = dim == 3 ? 64 : 1;
 }

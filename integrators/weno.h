@@ -96,7 +96,7 @@ COP_INLINE cop_weno_stencil cop_weno_weigh(const cop_weno_rule *rule, cop_weno_p
                               cop_fma(6.0, factor[1], cop_fma(2.0, last, factor[0])), near};
 }
 
-/* Six times the correction to the central value of the sum of two split fluxes. Each is given by
+/* Three times the correction to the central value of the sum of two split fluxes. Each is given by
  * its jumps f[i + 1] - f[i], as pure numbers, starting upwind. Exchanging the two negates the
  * result exactly. */
 COP_INLINE cop_vec cop_weno_correction(const cop_weno_rule *rule, cop_weno_path path,
@@ -104,9 +104,8 @@ COP_INLINE cop_vec cop_weno_correction(const cop_weno_rule *rule, cop_weno_path 
 {
     cop_weno_stencil plus = cop_weno_weigh(rule, path, rightward);
     cop_weno_stencil minus = cop_weno_weigh(rule, path, leftward);
-    cop_vec shared = 2 / (plus.total * minus.total); /* one division for both */
-    return cop_fma(0.5, plus.linear - minus.linear,
-                   minus.weighted * (shared * plus.total) - plus.weighted * (shared * minus.total));
+    cop_vec both = minus.weighted * plus.total - plus.weighted * minus.total; /* one division */
+    return cop_fma(0.25, plus.linear - minus.linear, both / (plus.total * minus.total));
 }
 
 #endif

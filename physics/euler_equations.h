@@ -115,14 +115,15 @@ COP_INLINE void system_find_waves(const ideal_gas *gas, int axis, const cop_vec 
     waves->compliance = (gas->gamma - 1) * w[DENSITY] * inverse;
 }
 
-/* sum + velocity . x, in an order that an exchange of x and y preserves. */
-COP_INLINE cop_vec add_work(int axis, cop_vec sum, const cop_vec *velocity, const cop_vec *x)
+/* sum + sign velocity . x, in an order that an exchange of x and y preserves. */
+COP_INLINE cop_vec add_work(int axis, cop_vec sum, double sign, const cop_vec *velocity,
+                            const cop_vec *x)
 {
     if (axis == 2)
-        return sum + cop_dot(COP_DIM, velocity, x);
+        return sum + sign * cop_dot(COP_DIM, velocity, x);
     COP_EACH (n, COP_DIM) {
         int a = n < 2 ? n ^ axis : n;
-        sum = cop_fma(velocity[a], x[a], sum);
+        sum = cop_fma(sign * velocity[a], x[a], sum);
     }
     return sum;
 }
@@ -130,9 +131,9 @@ COP_INLINE cop_vec add_work(int axis, cop_vec sum, const cop_vec *velocity, cons
 COP_INLINE void system_to_waves(const system_waves *waves, int axis, const cop_vec *du,
                                 cop_vec *amplitude)
 {
-    cop_vec cooling = add_work(axis, -cop_fma(waves->kinetic, du[MASS], du[ENERGY]),
-                               waves->velocity, du + MOMENTUM); /* -dp / (gamma - 1) */
-    cop_vec compression = -cooling * waves->compliance;
+    cop_vec heating = add_work(axis, cop_fma(waves->kinetic, du[MASS], du[ENERGY]), -1,
+                               waves->velocity, du + MOMENTUM); /* dp / (gamma - 1) */
+    cop_vec compression = heating * waves->compliance;
     amplitude[MASS] = cop_fma(du[MASS], waves->volume, -compression);
     COP_EACH (a, COP_DIM) {
         cop_vec push = cop_fma(-waves->velocity[a], du[MASS], du[MOMENTUM + a]); /* rho dv */
@@ -157,7 +158,7 @@ COP_INLINE void system_from_waves(const system_waves *waves, int axis, const cop
         du[MOMENTUM + a] = cop_fma(waves->velocity[a], du[MASS], push[a]);
     }
     du[ENERGY] = add_work(axis, cop_fma(waves->kinetic, du[MASS], waves->stiffness * compression),
-                          waves->velocity, push);
+                          1, waves->velocity, push);
 }
 
 #endif

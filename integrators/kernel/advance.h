@@ -8,34 +8,89 @@
 #include "integrators/kernel/rings.h"
 #include "integrators/kernel/update.h"
 
-/* Brings the time-averaged terms to three slabs ahead of `slab`. */
-static void taylor_stages(const sweep *sw, int slab)
+/* The next three do their stages' work for when the update is at `slab`. A stage does nothing until
+ * its own slab enters its region. */
+
+/* From U to the time-averaged terms. */
+static void taylor_stages(sweep *sw, int slab)
 {
-    const bool means = sw->mean_weight != 0;
-    load_slab(sw, (region){3, 4}, RING_F, slab + 7);
-    if (means)
+    const bool means = sw->mean_weight != 0, nested = sw->scheme.taylor == COP_NESTED;
+    load_slab(sw, (region){3, 4}, slab + 7);
+    claim(sw, RING_F, TERMS, slab);
+    store_terms(sw, (region){3, 4}, RING_F, slab + sw->lead[RING_F]);
+    if (means) {
+        claim(sw, RING_Q, TERMS, slab);
         mean_terms(sw, (region){3, 3}, RING_Q, false, slab + 6);
-    first_derivatives(sw, slab + 5);
-    if (sw->scheme.taylor == COP_EXPANDED) {
-        expand_terms(sw, slab + 3);
-    } else {
-        second_derivatives(sw, slab + 4);
-        average_terms(sw, slab + 3);
     }
+    claim(sw, RING_A, 1, slab);
+    claim(sw, RING_F1, TERMS, slab);
+    first_derivatives(sw, slab + 5);
+    if (!KEEPS_FLUXES)
+        retire(sw, RING_F, TERMS, slab);
+    retire(sw, RING_Q, TERMS, slab);
+
+    claim(sw, RING_B, 1, slab);
+    claim(sw, RING_F2, TERMS, slab);
+    if (nested)
+        second_derivatives(sw, slab + 4);
+    retire(sw, RING_F1, TERMS, slab);
+
+    claim(sw, RING_AVERAGE, TERMS, slab);
+    claim(sw, RING_DRIFT, 1, slab);
+    if (nested)
+        average_terms(sw, slab + 3);
+    else
+        expand_terms(sw, slab + 3);
     if (means)
         mean_terms(sw, (region){3, 0}, RING_AVERAGE, true, slab + 3);
+    retire(sw, RING_A, 1, slab);
+    retire(sw, RING_B, 1, slab);
+    retire(sw, RING_F2, TERMS, slab);
 }
 
 /* Likewise for a forward Euler step, whose average is the value at its start. */
-static void euler_stages(const sweep *sw, int slab)
+static void euler_stages(sweep *sw, int slab)
 {
     const int ghosts = sw->lead[RING_U];
-    load_slab(sw, (region){ghosts - 1, 1}, RING_AVERAGE, slab + ghosts);
+    load_slab(sw, (region){ghosts - 1, 1}, slab + ghosts);
+    claim(sw, RING_AVERAGE, TERMS, slab);
+    store_terms(sw, (region){2, 1}, RING_AVERAGE, slab + 3);
+    claim(sw, RING_F, TERMS, slab);
+    if (sw->depth[RING_F])
+        store_terms(sw, (region){1, 1}, RING_F, slab + 2);
     if (sw->mean_weight != 0)
         mean_terms(sw, (region){3, 0}, RING_AVERAGE, false, slab + 3);
 }
 
-/* Advances a box that fits the rings. A stage does nothing until its slab enters its region. */
+/* From U and those averages to the new state. Returns the number of limited faces. */
+static int64_t update_stages(sweep *sw, int slab)
+{
+    claim(sw, RING_SPEED, 1, slab);
+    find_speeds(sw, slab + 2);
+    claim(sw, RING_LOW, 1, slab);
+    if (sw->scheme.limiter)
+        low_order_update(sw, slab + 1);
+    claim(sw, RING_FACE, COP_DIM, slab);
+    int64_t limited = slab >= -1 ? find_slab_faces(sw, slab) : 0;
+    if (slab >= 0)
+        limited += find_x_faces(sw, slab) + find_y_faces(sw, slab);
+    retire(sw, RING_SPEED, 1, slab);
+    retire(sw, RING_LOW, 1, slab);
+
+    if (slab >= 0) {
+        update_cells(sw, slab);
+        deliver_faces(sw, slab);
+    }
+    retire(sw, RING_U, 1, slab);
+    if (KEEPS_FLUXES)
+        retire(sw, RING_F, TERMS, slab);
+    retire(sw, RING_AVERAGE, TERMS, slab);
+    retire(sw, RING_DRIFT, 1, slab);
+    retire(sw, RING_FACE, COP_DIM, slab);
+    return limited;
+}
+
+/* Advances a box that fits the rings. */
 static int64_t sweep_box(sweep *sw, cop_box box)
 {
     const int first = -2 * sw->lead[RING_U];
@@ -45,31 +100,22 @@ static int64_t sweep_box(sweep *sw, cop_box box)
         sw->cells[a] = cop_box_extent(box, a);
     place_rings(sw, first);
     for (int slab = first; slab < sw->cells[LAST_AXIS]; slab++) {
-        turn_rings(sw, slab);
+        claim(sw, RING_U, 1, slab);
         if (cop_is_single_step(sw->scheme.integrator))
             taylor_stages(sw, slab);
         else
             euler_stages(sw, slab);
-        describe_cells(sw, slab + 2);
-        if (sw->scheme.limiter)
-            low_order_update(sw, slab + 1);
-        if (slab >= -1)
-            limited += find_slab_faces(sw, slab);
-        if (slab >= 0) {
-            limited += find_x_faces(sw, slab) + find_y_faces(sw, slab);
-            update_cells(sw, slab);
-            deliver_slab(sw, slab);
-        }
+        limited += update_stages(sw, slab);
     }
     return limited;
 }
 
-/* Part `index` of a box cut into `parts` along an axis, at multiples of MARGIN where it can be. */
+/* Part `index` of a box cut into `parts` along an axis, in whole vectors where it can be. */
 static cop_box cut_box(cop_box box, int axis, int index, int parts)
 {
-    int units = (cop_box_extent(box, axis) + MARGIN - 1) / MARGIN;
-    box.hi[axis] = cop_min_int(box.hi[axis], box.lo[axis] + units * (index + 1) / parts * MARGIN);
-    box.lo[axis] += units * index / parts * MARGIN;
+    const int unit = 8, units = (cop_box_extent(box, axis) + unit - 1) / unit;
+    box.hi[axis] = cop_min_int(box.hi[axis], box.lo[axis] + units * (index + 1) / parts * unit);
+    box.lo[axis] += units * index / parts * unit;
     return box;
 }
 
@@ -134,13 +180,14 @@ static int64_t advance_block(const cop_step *step)
                 .weno = cop_weno_rule_of(step->scheme),
                 .step = step,
                 .dt = step->dt,
+                .wants_half = step->half.tile != NULL,
                 .mean_weight = step->mean_weight};
     FOR_AXES (a) {
         sw.lambda[a] = step->dt / step->width[a];
         sw.alpha[a] = fmax(step->alpha[a], LEAST_ALPHA);
         sw.per_alpha[a] = 1 / sw.alpha[a];
     }
-    plan_rings(&sw, step->mean_weight != 0, step->half.tile != NULL);
+    plan_rings(&sw, step->mean_weight != 0, sw.wants_half);
 
     cop_box box = {{0, 0, 0}, {step->cells[0], step->cells[1], step->cells[2]}};
     if (step->scheme->skip_uniform)

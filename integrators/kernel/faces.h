@@ -3,6 +3,7 @@
 #define COP_INTEGRATORS_KERNEL_FACES_H
 
 #include "integrators/kernel/limiter.h"
+#include "integrators/kernel/outlet.h"
 
 /* Keeps 1/alpha finite where nothing moves. */
 #define LEAST_ALPHA 1e-100
@@ -20,11 +21,15 @@ typedef struct {
 COP_INLINE void find_basis(cursor at, int axis, wave_basis *basis)
 {
     const law *eq = &at.sweep->law;
+    state u[2], w[2];
+    COP_EACH (side, 2) {
+        get_state(shifted(at, axis, side), RING_U, u[side]);
+        to_primitive(eq, u[side], w[side]);
+    }
     FOR_VARS (eq, v)
-        basis->primitive[v] =
-            0.5 * (get(at, RING_PRIMITIVE, v) + get_beside(at, axis, 1, RING_PRIMITIVE, v));
+        basis->primitive[v] = 0.5 * (w[0][v] + w[1][v]);
     system_find_waves(&eq->constants, axis, basis->primitive, &basis->waves);
-    basis->carrier = 0.5 * (get(at, RING_U, 0) + get_beside(at, axis, 1, RING_U, 0));
+    basis->carrier = 0.5 * (u[0][0] + u[1][0]);
     basis->per_carrier = 1 / basis->carrier;
 }
 
@@ -63,28 +68,28 @@ COP_INLINE void split_jump(cursor at, int axis, int n, cop_vec per_alpha, state 
     }
 }
 
-COP_INLINE void weigh_fields_by(const sweep *sw, cop_weno_path path, const split_jumps *jumps,
-                                state correction)
+COP_INLINE cop_vec weigh_field(const sweep *sw, cop_weno_path path, const split_jumps *jumps, int v)
 {
-    for (int v = 0; v < NVAR(&sw->law); v++) {
-        cop_vec rightward[4], leftward[4];
-        COP_EACH (n, 4) {
-            rightward[n] = jumps->rightward[n][v];
-            leftward[n] = jumps->leftward[n][v];
-        }
-        correction[v] = cop_weno_correction(&sw->weno, path, rightward, leftward);
+    cop_vec rightward[4], leftward[4];
+    COP_EACH (n, 4) {
+        rightward[n] = jumps->rightward[n][v];
+        leftward[n] = jumps->leftward[n][v];
     }
+    return cop_weno_correction(&sw->weno, path, rightward, leftward);
 }
 
 /* WENO's correction to the central flux, field by field. */
 COP_INLINE void weigh_fields(const sweep *sw, const split_jumps *jumps, state correction)
 {
     if (sw->weno.path == COP_WENO_SQUARED_JS)
-        weigh_fields_by(sw, COP_WENO_SQUARED_JS, jumps, correction);
+        FOR_VARS (&sw->law, v)
+            correction[v] = weigh_field(sw, COP_WENO_SQUARED_JS, jumps, v);
     else if (sw->weno.path == COP_WENO_SQUARED_Z)
-        weigh_fields_by(sw, COP_WENO_SQUARED_Z, jumps, correction);
+        FOR_VARS (&sw->law, v)
+            correction[v] = weigh_field(sw, COP_WENO_SQUARED_Z, jumps, v);
     else
-        weigh_fields_by(sw, COP_WENO_GENERAL, jumps, correction);
+        FOR_VARS (&sw->law, v)
+            correction[v] = weigh_field(sw, COP_WENO_GENERAL, jumps, v);
 }
 
 #ifdef COP_HAS_WAVES
@@ -134,6 +139,22 @@ COP_INLINE void upwind_correction(cursor at, int axis, cop_vec per_alpha, state 
 }
 #endif
 
+/* Whether U and the flux are each the same all along the stencil, so that there is no correction.
+ */
+COP_INLINE bool is_flat(cursor at, int axis)
+{
+    cop_mask same = get_beside(at, axis, -2, RING_U, 0) == get_beside(at, axis, 3, RING_U, 0);
+    if (!cop_all(same))
+        return false;
+    for (int v = 0; v < NVAR(&at.sweep->law); v++)
+        COP_EACH (n, 5) {
+            cursor other = shifted(at, axis, n < 2 ? n - 2 : n - 1);
+            same &= get(other, RING_U, v) == get(at, RING_U, v);
+            same &= get(other, RING_AVERAGE + axis, v) == get(at, RING_AVERAGE + axis, v);
+        }
+    return cop_all(same);
+}
+
 /* The flux through the upper face: the central one of fourth order, plus WENO's correction. */
 COP_INLINE void high_order_flux(cursor at, int axis, state flux)
 {
@@ -144,46 +165,73 @@ COP_INLINE void high_order_flux(cursor at, int axis, state flux)
         per_alpha = 1 / alpha;
     }
     state correction;
-    upwind_correction(at, axis, per_alpha, correction);
+    if (sw->scheme.skip_uniform && is_flat(at, axis))
+        FOR_VARS (&sw->law, v)
+            correction[v] = cop_splat(0.0);
+    else
+        upwind_correction(at, axis, per_alpha, correction);
     FOR_VARS (&sw->law, v) {
         const int f = RING_AVERAGE + axis;
         cop_vec inner = get(at, f, v) + get_beside(at, axis, 1, f, v);
         cop_vec outer = get_beside(at, axis, -1, f, v) + get_beside(at, axis, 2, f, v);
-        flux[v] = cop_fma(1.0 / 12, cop_fma(alpha, correction[v], inner - outer), 0.5 * inner);
+        flux[v] = cop_fma(alpha * (1.0 / 6), correction[v],
+                          cop_fma(1.0 / 12, inner - outer, 0.5 * inner));
     }
 }
 
-/* The faces across `axis` above the cells of a slab, and those below the box. Returns how many were
- * limited, leaving out the box's upper boundary. */
-COP_INLINE int64_t find_faces(const sweep *sw, int axis, int slab)
+/* The faces across `axis` above the cells of a row, and along x the one before it. Returns how many
+ * were limited, leaving out the box's upper boundary. */
+COP_INLINE int64_t find_row_faces(const sweep *sw, int axis, int j, int slab)
 {
+    /* The arithmetic here is long enough to hide the fetch of the cells that the update writes. */
+    const bool fetch = slab >= 0 && (axis == LAST_AXIS || (axis == 0 && sw->wants_half));
+    outlet coming = {0};
+    if (fetch)
+        coming = outlet_at(sw, axis == 0 ? &sw->step->half : &sw->step->next, j, slab);
     const int width = sw->cells[0];
     int64_t count = 0;
-    for (int j = COP_DIM == 3 && axis == 1 ? -1 : 0; j < row_count(sw); j++)
-        for (cursor at = {sw, axis == 0 ? -1 : 0, j, slab}; at.i < width; at.i += COP_LANES) {
-            state flux;
-            high_order_flux(at, axis, flux);
-            put_state(at, RING_FACE + axis, flux);
-            unsigned limited = sw->scheme.limiter ? limit_flux(at, axis, width - at.i, flux) : 0;
-            int index = axis == 0 ? at.i : axis == LAST_AXIS ? slab : j;
-            for (; limited; limited >>= 1, index += axis == 0)
-                count += (limited & 1) && index < sw->cells[axis] - 1;
-        }
+    for (cursor at = cursor_at(sw, axis == 0 ? -1 : 0, j, slab); at.i < width; at.i += COP_LANES) {
+        if (fetch && at.i + (axis == 0) < width)
+            prefetch_cells(&sw->law, &coming);
+        state flux;
+        high_order_flux(at, axis, flux);
+        put_state(at, RING_FACE + axis, flux);
+        unsigned limited = sw->scheme.limiter ? limit_flux(at, axis, width - at.i, flux) : 0;
+        int index = axis == 0 ? at.i : axis == LAST_AXIS ? slab : j;
+        for (; limited; limited >>= 1, index += axis == 0)
+            count += (limited & 1) && index < sw->cells[axis] - 1;
+    }
     return count;
 }
 
-STAGE int64_t find_x_faces(const sweep *restrict sw, int slab)
+COP_INLINE int64_t find_faces(const sweep *sw, int axis, int slab)
+{
+    int64_t count = 0;
+    for (int j = COP_DIM == 3 && axis == 1 ? -1 : 0; j < row_count(sw); j++)
+        count += find_row_faces(sw, axis, j, slab);
+    return count;
+}
+
+/* Interleaving the fields' long chains of arithmetic saves a twentieth of these stages' time. */
+#if __GNUC__ >= 12 && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__) &&                     \
+    !defined(COP_HAS_SCALARS)
+#define FACE_STAGE STAGE __attribute__((optimize("schedule-insns", "sched-pressure")))
+#else
+#define FACE_STAGE STAGE
+#endif
+
+FACE_STAGE int64_t find_x_faces(const sweep *restrict sw, int slab)
 {
     return find_faces(sw, 0, slab);
 }
 
-STAGE int64_t find_y_faces(const sweep *restrict sw, int slab)
+FACE_STAGE int64_t find_y_faces(const sweep *restrict sw, int slab)
 {
     return COP_DIM == 3 ? find_faces(sw, 1, slab) : 0;
 }
 
 /* The faces between this slab and the next. */
-STAGE int64_t find_slab_faces(const sweep *restrict sw, int slab)
+FACE_STAGE int64_t find_slab_faces(const sweep *restrict sw, int slab)
 {
     return find_faces(sw, LAST_AXIS, slab);
 }

@@ -11,56 +11,54 @@
 #define OVERREACH (33.0 / 32)
 enum { BISECTIONS = 8 };
 
-/* The primitive variables, wave speeds and fluxes of U, where the faces and U_low need them. */
-STAGE void describe_cells(const sweep *restrict sw, int slab)
+/* The fastest wave along axis a goes into variable a of its ring. */
+STAGE void find_speeds(const sweep *restrict sw, int slab)
 {
     const law *eq = &sw->law;
     FOR_REGION (at, sw, ((region){1, 1}), slab) {
-        state u, w, f[TERMS];
+        state u, w;
         get_state(at, RING_U, u);
-        to_primitive(eq, u, w);
-        put_state(at, RING_PRIMITIVE, w);
+        system_to_primitive(&eq->constants, u, w);
         cop_vec drift[COP_DIM], sound = system_speeds(&eq->constants, w, drift);
         FOR_AXES (a)
-            put(at, RING_SPEED + a, 0, cop_abs(drift[a]) + sound);
-        if (sw->depth[RING_LATE_F]) {
-            evaluate(eq, u, f);
-            FOR_AXES (a)
-                put_state(at, RING_LATE_F + a, f[a]);
-        }
+            put(at, RING_SPEED, a, cop_abs(drift[a]) + sound);
     }
 }
 
 /* The fastest wave beside the upper face. */
 COP_INLINE cop_vec face_speed(cursor at, int axis)
 {
-    return cop_max(get(at, RING_SPEED + axis, 0), get_beside(at, axis, 1, RING_SPEED + axis, 0));
+    return cop_max(get(at, RING_SPEED, axis), get_beside(at, axis, 1, RING_SPEED, axis));
 }
 
 /* Twice F_low through the upper face. */
-COP_INLINE cop_vec twice_low_flux(cursor at, int axis, cop_vec speed, int v)
+COP_INLINE void twice_low_flux(cursor at, int axis, state twice)
 {
-    int flux = at.sweep->plain_flux + axis;
-    return cop_fma(speed, get(at, RING_U, v) - get_beside(at, axis, 1, RING_U, v),
-                   get(at, flux, v) + get_beside(at, axis, 1, flux, v));
+    const law *eq = &at.sweep->law;
+    const cop_vec speed = face_speed(at, axis);
+    state left, right, left_flux, right_flux;
+    get_state(at, RING_U, left);
+    get_state(shifted(at, axis, 1), RING_U, right);
+    get_flux(at, axis, left_flux);
+    get_flux(shifted(at, axis, 1), axis, right_flux);
+    FOR_VARS (eq, v)
+        twice[v] = cop_fma(speed, left[v] - right[v], left_flux[v] + right_flux[v]);
 }
 
 STAGE void low_order_update(const sweep *restrict sw, int slab)
 {
     FOR_REGION (at, sw, ((region){1, 0}), slab) {
-        cop_vec lower[COP_DIM], upper[COP_DIM], difference[COP_DIM];
+        state lower[COP_DIM], upper[COP_DIM];
         FOR_AXES (a) {
-            lower[a] = face_speed(shifted(at, a, -1), a);
-            upper[a] = face_speed(at, a);
+            twice_low_flux(shifted(at, a, -1), a, lower[a]);
+            twice_low_flux(at, a, upper[a]);
         }
-        state low;
         FOR_VARS (&sw->law, v) {
+            cop_vec difference[COP_DIM];
             FOR_AXES (a)
-                difference[a] = twice_low_flux(at, a, upper[a], v) -
-                                twice_low_flux(shifted(at, a, -1), a, lower[a], v);
-            low[v] = get(at, RING_U, v) - divergence(sw, 1.0 / 2, difference);
+                difference[a] = upper[a][v] - lower[a][v];
+            put(at, RING_LOW, v, get(at, RING_U, v) - divergence(sw, 1.0 / 2, difference));
         }
-        put_state(at, RING_LOW, low);
     }
 }
 
@@ -97,11 +95,11 @@ typedef struct {
 
 COP_INLINE void weigh_face(cursor at, int axis, const state flux, face_balance *face)
 {
-    cop_vec speed = face_speed(at, axis);
+    state twice;
+    twice_low_flux(at, axis, twice);
     FOR_VARS (&at.sweep->law, v) {
-        cop_vec twice = twice_low_flux(at, axis, speed, v);
-        face->low[v] = 0.5 * twice;
-        face->excess[v] = cop_fma(-0.5, twice, flux[v]);
+        face->low[v] = 0.5 * twice[v];
+        face->excess[v] = cop_fma(-0.5, twice[v], flux[v]);
     }
     get_state(at, RING_LOW, face->left);
     get_state(shifted(at, axis, 1), RING_LOW, face->right);
@@ -130,7 +128,7 @@ COP_INLINE void bound_scalars(const law *eq, const face_balance *face, state flu
 STAGE void blend_flux(const sweep *sw, int i, int j, int slab, int axis, cop_mask fits)
 {
     const law *eq = &sw->law;
-    const cursor at = {sw, i, j, slab};
+    const cursor at = cursor_at(sw, i, j, slab);
     state flux;
     face_balance face;
     get_state(at, RING_FACE + axis, flux);

@@ -21,7 +21,11 @@ static void plan_terms(sweep *sw, int first, int count, int lead, int reader, in
 
 static void plan_taylor_rings(sweep *sw, bool means, bool half)
 {
-    plan_terms(sw, RING_F, TERMS, 7, 5, 2);
+    for (int t = 0; t < TERMS; t++)
+        if (KEEPS_FLUXES)
+            plan_ring(sw, RING_F + t, 7, t == SOURCE ? 5 : 0);
+        else if (t != LAST_AXIS)
+            plan_ring(sw, RING_F + t, 5, 5);
     if (means)
         plan_terms(sw, RING_Q, TERMS, 6, 5, 1);
     plan_terms(sw, RING_F1, TERMS, 5, 4, 1);
@@ -36,74 +40,92 @@ static void plan_taylor_rings(sweep *sw, bool means, bool half)
         plan_ring(sw, RING_DRIFT, 3, 0);
 }
 
-/* Sets the leads and depths for the sweep's scheme. */
+/* Sets the leads and depths for the sweep's scheme. A ring that it does not use has depth 0. */
 static void plan_rings(sweep *sw, bool means, bool half)
 {
     const bool taylor = cop_is_single_step(sw->scheme.integrator);
     const int ghosts = cop_ghost_layers(&sw->scheme, means);
-    for (int ring = 0; ring < RINGS; ring++)
-        sw->lead[ring] = sw->depth[ring] = 0;
     plan_ring(sw, RING_U, ghosts, -2);
     if (taylor)
         plan_taylor_rings(sw, means, half);
-    plan_terms(sw, RING_AVERAGE, TERMS, taylor ? 3 : ghosts, 0, 2);
-
-    plan_ring(sw, RING_PRIMITIVE, 2, 0);
-    plan_terms(sw, RING_SPEED, COP_DIM, 2, 0, 0);
-    sw->plain_flux = taylor || means ? RING_LATE_F : RING_AVERAGE;
-    if (sw->scheme.limiter && sw->plain_flux == RING_LATE_F)
-        plan_terms(sw, RING_LATE_F, COP_DIM, 2, 0, 0);
+    plan_terms(sw, RING_AVERAGE, TERMS, 3, 0, 2);
+    sw->plain_flux = taylor || means ? RING_F : RING_AVERAGE;
+    if (!taylor && means && KEEPS_FLUXES)
+        plan_terms(sw, RING_F, COP_DIM, 2, 0, 0);
+    plan_ring(sw, RING_SPEED, 2, 0);
     plan_ring(sw, RING_LOW, 1, 0);
     plan_terms(sw, RING_FACE, COP_DIM, 0, 0, 1);
-    plan_ring(sw, RING_NEXT, 0, 0);
-    if (half)
-        plan_ring(sw, RING_HALF, 0, 0);
 }
 
-/* The doubles in a slab of a ring, for a box of `rows` rows along y. Each ring has halo rows for
- * its lead, which is how far its stage reaches. */
-static size_t slab_size(const sweep *sw, int ring, int rows)
+static int slab_count(const sweep *sw)
 {
-    int halo = COP_DIM == 3 ? cop_max_int(sw->lead[ring], 1) : 0;
-    return (size_t)((COP_DIM == 3 ? rows : 1) + 2 * halo) * NVAR(&sw->law) * ROW;
+    int count = 0;
+    for (int ring = 0; ring < RINGS; ring++)
+        count += sw->depth[ring];
+    return count;
 }
 
-/* Lanes beyond a row's margin may be loaded; this many doubles around the rings cover them. */
-enum { GUARD = 2 * MARGIN };
+/* The doubles in so many rows. */
+static size_t rows_size(const sweep *sw, int rows)
+{
+    return (size_t)rows * NVAR(&sw->law) * ROW;
+}
+
+/* The rows of a slab beyond each side of the box. */
+static int halo_rows(const sweep *sw)
+{
+    return COP_DIM == 3 ? sw->lead[RING_U] : 0;
+}
+
+/* Lanes beyond a row's margin may be loaded; this many doubles around the slabs cover them. */
+enum { GUARD = 16 };
 
 static size_t workspace_size(const cop_equations *equations, const cop_scheme *scheme,
                              const int cells[3])
 {
     sweep sw = {.law = law_of(equations), .scheme = *scheme};
-    size_t size = 2 * (size_t)GUARD;
     plan_rings(&sw, true, true);
-    for (int ring = 0; ring < RINGS; ring++)
-        size += sw.depth[ring] * slab_size(&sw, ring, cop_min_int(cells[1], MAX_HEIGHT));
-    return size;
+    int rows = COP_DIM == 3 ? cop_min_int(cells[1], MAX_HEIGHT) + 2 * halo_rows(&sw) : 1;
+    return slab_count(&sw) * rows_size(&sw, rows) + 2 * (size_t)GUARD;
+}
+
+/* Aligns the stores of a ring's stage. Those that work ahead have halos; see row_start. */
+COP_INLINE int ring_margin(const sweep *sw, int ring)
+{
+    return sw->lead[ring] > 0 ? 8 + COP_LANES / 2 : 8;
+}
+
+/* Gives `count` rings the slabs that their stage writes when the update is at `slab`. They get the
+ * memory that was last given up, which is still in cache. */
+COP_INLINE void claim(sweep *sw, int first, int count, int slab)
+{
+    for (int ring = first; ring < first + count; ring++)
+        if (sw->depth[ring])
+            sw->slab[(slab + sw->lead[ring]) & (SLOTS - 1)][ring] =
+                sw->spare[--sw->spares] + ring_margin(sw, ring);
+}
+
+/* Takes back their oldest slabs. */
+COP_INLINE void retire(sweep *sw, int first, int count, int slab)
+{
+    for (int ring = first; ring < first + count; ring++)
+        if (sw->depth[ring])
+            sw->spare[sw->spares++] =
+                sw->slab[(slab + sw->lead[ring] - sw->depth[ring] + 1) & (SLOTS - 1)][ring] -
+                ring_margin(sw, ring);
 }
 
 /* Deals out the workspace, as if the update had just left the slab before `first`. */
 static void place_rings(sweep *sw, int first)
 {
-    double *next = sw->step->workspace + GUARD;
-    for (int ring = 0; ring < RINGS; ring++) {
-        size_t size = slab_size(sw, ring, sw->cells[1]);
-        size_t halo = (size - (size_t)row_count(sw) * NVAR(&sw->law) * ROW) / 2;
-        /* Stages that reach three or four cells start half a vector out; align their stores. */
-        int margin = sw->lead[ring] >= 1 && sw->lead[ring] <= 4 ? MARGIN / 2 : MARGIN;
-        for (int n = 1; n <= sw->depth[ring]; n++, next += size)
-            sw->slab[(first + sw->lead[ring] - n) & (SLOTS - 1)][ring] = next + halo + margin;
-    }
-}
-
-/* Gives each ring's oldest slab to its stage, for when the update is at `slab`. */
-static void turn_rings(sweep *sw, int slab)
-{
-    for (int ring = 0; ring < RINGS; ring++) {
-        int newest = slab + sw->lead[ring];
-        sw->slab[newest & (SLOTS - 1)][ring] =
-            sw->slab[(newest - sw->depth[ring]) & (SLOTS - 1)][ring];
-    }
+    double *origin = sw->step->workspace + GUARD + rows_size(sw, halo_rows(sw));
+    sw->spares = slab_count(sw);
+    for (int n = 0; n < sw->spares; n++)
+        sw->spare[sw->spares - 1 - n] =
+            origin + n * rows_size(sw, row_count(sw) + 2 * halo_rows(sw));
+    for (int ring = 0; ring < RINGS; ring++)
+        for (int n = 1; n < sw->depth[ring]; n++)
+            claim(sw, ring, 1, first - n);
 }
 
 #endif

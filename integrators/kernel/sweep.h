@@ -10,18 +10,14 @@
 #include "integrators/step.h"
 #include "integrators/weno.h"
 
-#ifndef SW2
-#define SW2 128
-#define SW3 32
-#define SH3 32
-#endif
 enum {
     LAST_AXIS = COP_DIM - 1,
-    MAX_WIDTH = COP_DIM == 2 ? SW2 : SW3, /* of the box along x; wider blocks take several sweeps */
-    MAX_HEIGHT = SH3,                     /* likewise along y in 3D */
-    MARGIN = 8,                           /* cells beside each row */
-    ROW = MAX_WIDTH + 2 * MARGIN,         /* from one variable to the next */
-    SLOTS = 16                            /* more than any ring holds */
+    MAX_WIDTH = COP_DIM == 2 ? 128 : 32, /* of the box along x; wider blocks take several sweeps */
+    MAX_HEIGHT = 32,                     /* likewise along y in 3D */
+    ROW = MAX_WIDTH + 24,                /* from one variable to the next, with room for halos */
+    SLOTS = 16,                          /* more than any ring holds */
+    /* Rows of F(U) stay in cache until their last use. Planes do not: they are computed again. */
+    KEEPS_FLUXES = COP_DIM == 2
 };
 
 /* The rings. A name with TERMS or COP_DIM after it is the first of that many. With t the time in
@@ -30,20 +26,16 @@ enum {
     RING_U,
     RING_A,
     RING_B,
-    RING_DRIFT,     /* what A and B add to the half step */
-    RING_PRIMITIVE, /* of U */
-    RING_LOW,       /* the first-order update */
-    RING_NEXT,
-    RING_HALF,
-    RING_F,                             /* F(U) */
-    RING_Q = RING_F + TERMS,            /* c Q(U) */
-    RING_F1 = RING_Q + TERMS,           /* F_t */
-    RING_F2 = RING_F1 + TERMS,          /* F_tt, as C needs it */
-    RING_AVERAGE = RING_F2 + TERMS,     /* the time-averaged flux */
-    RING_LATE_F = RING_AVERAGE + TERMS, /* F(U) again, for the limiter */
-    RING_FACE = RING_LATE_F + COP_DIM,  /* the numerical flux through a cell's upper face */
-    RING_SPEED = RING_FACE + COP_DIM,   /* the fastest wave, as variable 0 */
-    RINGS = RING_SPEED + COP_DIM
+    RING_DRIFT,                       /* what A and B add to the half step */
+    RING_SPEED,                       /* the fastest wave along each axis */
+    RING_LOW,                         /* the first-order update */
+    RING_F,                           /* F(U) */
+    RING_Q = RING_F + TERMS,          /* c Q(U) */
+    RING_F1 = RING_Q + TERMS,         /* F_t */
+    RING_F2 = RING_F1 + TERMS,        /* F_tt, as C needs it */
+    RING_AVERAGE = RING_F2 + TERMS,   /* the time-averaged flux */
+    RING_FACE = RING_AVERAGE + TERMS, /* the numerical flux through a cell's upper face */
+    RINGS = RING_FACE + COP_DIM
 };
 
 typedef struct {
@@ -54,34 +46,47 @@ typedef struct {
     cop_box box;  /* within the block */
     int cells[3]; /* of the box */
     double dt, mean_weight;
+    bool wants_half;
     double lambda[COP_DIM]; /* dt / h */
     double alpha[COP_DIM], per_alpha[COP_DIM];
-    int plain_flux; /* the rings that hold F(U) for the limiter */
+
+    int plain_flux; /* the first of the rings that keep F(U) */
     int lead[RINGS], depth[RINGS];
     double *slab[SLOTS][RINGS]; /* cell (0, 0) of slab s is at [s % SLOTS] */
+    double *spare[4 * RINGS];   /* a stack of the slabs that no ring holds */
+    int spares;
 } sweep;
 
 /* The stages are functions of their own, so that each gets all the registers. */
 #define STAGE static __attribute__((noinline))
 
-/* A vector of cells along x, by its first one. */
+/* A vector of cells along x, by its first one: (i, j) in a slab, and then a few cells further. */
 typedef struct {
     const sweep *sweep;
     int i, j, slab; /* j is 0 in 2D */
+    int di, dj;
 } cursor;
+
+COP_INLINE cursor cursor_at(const sweep *sw, int i, int j, int slab)
+{
+    return (cursor){sw, i, j, slab, 0, 0};
+}
 
 COP_INLINE cursor shifted(cursor at, int axis, int cells)
 {
-    at.i += axis == 0 ? cells : 0;
-    at.j += axis == 1 && COP_DIM == 3 ? cells : 0;
+    at.di += axis == 0 ? cells : 0;
+    at.dj += axis == 1 && COP_DIM == 3 ? cells : 0;
     at.slab += axis == LAST_AXIS ? cells : 0;
     return at;
 }
 
 COP_INLINE double *address(cursor at, int ring, int v)
 {
-    ptrdiff_t row = (ptrdiff_t)at.j * NVAR(&at.sweep->law) + v;
-    return at.sweep->slab[at.slab & (SLOTS - 1)][ring] + (row * ROW + at.i);
+    const ptrdiff_t row = (ptrdiff_t)NVAR(&at.sweep->law) * ROW;
+    double *cell = at.sweep->slab[at.slab & (SLOTS - 1)][ring] + (at.j * row + at.i);
+    /* Holds the compiler to one register per slab, with the rest as constant displacements. */
+    __asm__("" : "+r"(cell));
+    return cell + (at.dj * row + v * ROW + at.di);
 }
 
 COP_INLINE cop_vec get(cursor at, int ring, int v)
@@ -109,6 +114,15 @@ COP_INLINE void put_state(cursor at, int ring, const state u)
 {
     FOR_VARS (&at.sweep->law, v)
         put(at, ring, v, u[v]);
+}
+
+/* F(U) along an axis. */
+COP_INLINE void get_flux(cursor at, int axis, state f)
+{
+    state u;
+    get_state(at, KEEPS_FLUXES ? at.sweep->plain_flux + axis : RING_U, KEEPS_FLUXES ? f : u);
+    if (!KEEPS_FLUXES)
+        evaluate_term(&at.sweep->law, axis, u, f);
 }
 
 /* Twice the central difference on three points. */
@@ -151,21 +165,38 @@ COP_INLINE int distance_outside(int index, int cells)
     return cop_max_int(cop_max_int(-index, index - cells + 1), 0);
 }
 
-/* How far a row of the region reaches beyond the box, or a negative number if it has no cells. */
-COP_INLINE int row_reach(const sweep *sw, region shape, int j, int slab)
+/* How far along x the region reaches beyond the box, in a row that lies y rows and z slabs outside
+ * it; a negative number if it has no cells there. */
+COP_INLINE int reach_at(region shape, int y, int z)
 {
-    int y = COP_DIM == 3 ? distance_outside(j, sw->cells[1]) : 0;
-    int z = distance_outside(slab, sw->cells[LAST_AXIS]);
     if (y + z <= shape.slack)
         return shape.arm + shape.slack - y - z;
     return shape.slack - cop_min_int(y, z) - cop_max_int(cop_max_int(y, z) - shape.arm, 0);
 }
 
-/* Rows start half a vector or a whole one before the box, which wastes the fewest lanes. */
+COP_INLINE int row_reach(const sweep *sw, region shape, int j, int slab)
+{
+    return reach_at(shape, COP_DIM == 3 ? distance_outside(j, sw->cells[1]) : 0,
+                    distance_outside(slab, sw->cells[LAST_AXIS]));
+}
+
+/* Whether a stage on `reader`, whose stencils have this `reach`, uses a term in the cursor's row.
+ */
+COP_INLINE bool is_read(cursor at, int term, region reader, int reach)
+{
+    const sweep *sw = at.sweep;
+    int y = COP_DIM == 3 ? distance_outside(at.j, sw->cells[1]) : 0;
+    int z = distance_outside(at.slab, sw->cells[LAST_AXIS]);
+    return reach_at(reader, term == 1 && COP_DIM == 3 ? cop_max_int(y - reach, 0) : y,
+                    term == LAST_AXIS ? cop_max_int(z - reach, 0) : z) >= 0;
+}
+
+/* A row with a halo starts half a vector out, or whole vectors further. That wastes no lane on a
+ * halo of four cells, and the rings are aligned to suit. */
 COP_INLINE int row_start(int reach)
 {
-    const int half = (COP_LANES + 1) / 2;
-    return -((reach + half - 1) / half * half);
+    const int half = COP_LANES / 2;
+    return reach == 0 ? 0 : -half - (reach - half + COP_LANES - 1) / COP_LANES * COP_LANES;
 }
 
 COP_INLINE int row_halo(region shape)
@@ -182,7 +213,7 @@ COP_INLINE int row_count(const sweep *sw)
 #define FOR_REGION(at, sw, shape, slab)                                                            \
     for (int j_ = -row_halo(shape); j_ < row_count(sw) + row_halo(shape); j_++)                    \
         for (int reach_ = row_reach(sw, shape, j_, slab); reach_ >= 0; reach_ = -1)                \
-            for (cursor at = {sw, row_start(reach_), j_, slab}; (at).i < (sw)->cells[0] + reach_;  \
-                 (at).i += COP_LANES)
+            for (cursor at = cursor_at(sw, row_start(reach_), j_, slab);                           \
+                 (at).i < (sw)->cells[0] + reach_; (at).i += COP_LANES)
 
 #endif

@@ -26,22 +26,42 @@ COP_INLINE cop_vec three_point_rate(cursor at, int terms, int v)
     return plus_source(at, terms, v, divergence(at.sweep, -1.0 / 2, difference));
 }
 
-/* Takes in a slab of U, and puts its terms into the rings `terms`. */
-STAGE void load_slab(const sweep *restrict sw, region shape, int terms, int slab)
+/* Takes in a slab of U. */
+STAGE void load_slab(const sweep *restrict sw, region shape, int slab)
 {
-    const law *eq = &sw->law;
     const cop_field block = sw->step->state;
     const double *corner = cop_field_at(block, 0, sw->box.lo[0], sw->box.lo[1], sw->box.lo[2]) +
                            slab * (COP_DIM == 3 ? block.plane : block.row);
+    FOR_REGION (at, sw, shape, slab)
+        FOR_VARS (&sw->law, v) {
+            const double *from = corner + (at.j * block.row + v * block.var + at.i);
+            __builtin_prefetch(from + 2 * block.row, 0, 2);
+            put(at, RING_U, v, cop_load(from));
+        }
+}
+
+/* Puts the terms of U into those of the rings `terms` that are in use. */
+STAGE void store_terms(const sweep *restrict sw, region shape, int terms, int slab)
+{
     FOR_REGION (at, sw, shape, slab) {
         state u, f[TERMS];
-        FOR_VARS (eq, v)
-            u[v] = cop_load(corner + (at.j * block.row + v * block.var + at.i));
-        put_state(at, RING_U, u);
-        evaluate(eq, u, f);
+        get_state(at, RING_U, u);
+        evaluate(&sw->law, u, f);
         FOR_TERMS (t)
-            put_state(at, terms + t, f[t]);
+            if (sw->depth[terms + t])
+                put_state(at, terms + t, f[t]);
     }
+}
+
+/* Twelve times the five-point difference of F(U) along the sweep. */
+COP_INLINE void difference_slabs(cursor at, state difference)
+{
+    state f[5];
+    COP_EACH (n, 5)
+        if (n != 2)
+            get_flux(shifted(at, LAST_AXIS, n - 2), LAST_AXIS, f[n]);
+    FOR_VARS (&at.sweep->law, v)
+        difference[v] = cop_fma(8.0, f[3][v] - f[1][v], f[0][v] - f[4][v]);
 }
 
 /* A = U_t, and F_t. */
@@ -49,11 +69,13 @@ STAGE void first_derivatives(const sweep *restrict sw, int slab)
 {
     const law *eq = &sw->law;
     FOR_REGION (at, sw, ((region){3, 2}), slab) {
-        state u, a, moved, ahead[TERMS], behind[TERMS];
+        state u, a, moved, ahead[TERMS], behind[TERMS], along_sweep;
+        difference_slabs(at, along_sweep);
         FOR_VARS (eq, v) {
             cop_vec difference[COP_DIM];
             FOR_AXES (axis)
-                difference[axis] = twelve_delta5(at, axis, RING_F + axis, v);
+                difference[axis] =
+                    axis == LAST_AXIS ? along_sweep[v] : twelve_delta5(at, axis, RING_F + axis, v);
             a[v] = plus_source(at, RING_F, v, divergence(sw, -1.0 / 12, difference));
         }
         if (sw->mean_weight != 0)
@@ -67,8 +89,9 @@ STAGE void first_derivatives(const sweep *restrict sw, int slab)
         displace(eq, u, -SHORT_STEP, a, moved);
         evaluate(eq, moved, behind);
         FOR_TERMS (t)
-            FOR_VARS (eq, v)
-                put(at, RING_F1 + t, v, (ahead[t][v] - behind[t][v]) * (0.5 / SHORT_STEP));
+            if (is_read(at, t, ((region){3, 1}), 1))
+                FOR_VARS (eq, v)
+                    put(at, RING_F1 + t, v, (ahead[t][v] - behind[t][v]) * (0.5 / SHORT_STEP));
     }
 }
 
@@ -105,8 +128,9 @@ COP_INLINE void second_derivatives_at(cursor at, int order)
                              (1 / (LONG_STEP * LONG_STEP));
     }
     FOR_TERMS (t)
-        FOR_VARS (eq, v)
-            put(at, RING_F2 + t, v, lift(at, t, v, order == 4 ? f_tt[t][v] : cop_splat(0.0)));
+        if (is_read(at, t, ((region){3, 0}), 1))
+            FOR_VARS (eq, v)
+                put(at, RING_F2 + t, v, lift(at, t, v, order == 4 ? f_tt[t][v] : cop_splat(0.0)));
 }
 
 STAGE void second_derivatives(const sweep *restrict sw, int slab)
@@ -186,8 +210,9 @@ COP_INLINE void average_terms_at(cursor at, int order)
             }
     }
     FOR_TERMS (term)
-        FOR_VARS (eq, v)
-            put(at, RING_AVERAGE + term, v, here[term][v] + change[term][v]);
+        if (is_read(at, term, ((region){0, 0}), 3))
+            FOR_VARS (eq, v)
+                put(at, RING_AVERAGE + term, v, here[term][v] + change[term][v]);
 }
 
 STAGE void average_terms(const sweep *restrict sw, int slab)

@@ -4,6 +4,7 @@
 
 #include "integrators/block.h"
 #include "integrators/kernel/limiter.h"
+#include "integrators/kernel/outlet.h"
 
 /* Adds the time-averaged source, or with the limiter as much of it as leaves `next` admissible. */
 COP_INLINE void add_source(cursor at, state next)
@@ -48,10 +49,13 @@ COP_INLINE void half_step(const law *eq, const state u, const state drift, const
     tidy(eq, half);
 }
 
-STAGE void update_cells(const sweep *restrict sw, int slab)
+COP_INLINE void update_row(const sweep *sw, int j, int slab)
 {
     const law *eq = &sw->law;
-    FOR_REGION (at, sw, ((region){0, 0}), slab) {
+    outlet to_next = outlet_at(sw, &sw->step->next, j, slab), to_half = to_next;
+    if (sw->wants_half)
+        to_half = outlet_at(sw, &sw->step->half, j, slab);
+    for (cursor at = cursor_at(sw, 0, j, slab); at.i < sw->cells[0]; at.i += COP_LANES) {
         state u, next;
         get_state(at, RING_U, u);
         FOR_VARS (eq, v) {
@@ -63,16 +67,22 @@ STAGE void update_cells(const sweep *restrict sw, int slab)
         if (HAS_SOURCE)
             add_source(at, next);
         tidy(eq, next);
-        put_state(at, RING_NEXT, next);
-        if (sw->depth[RING_HALF]) {
+        write_cells(eq, &to_next, next, sw->cells[0] - at.i);
+        if (sw->wants_half) {
             state drift, half;
             FOR_VARS (eq, v) /* a forward Euler step has A = next - U and no B */
                 drift[v] =
                     sw->depth[RING_DRIFT] ? get(at, RING_DRIFT, v) : 0.375 * (next[v] - u[v]);
             half_step(eq, u, drift, next, half);
-            put_state(at, RING_HALF, half);
+            write_cells(eq, &to_half, half, sw->cells[0] - at.i);
         }
     }
+}
+
+STAGE void update_cells(const sweep *restrict sw, int slab)
+{
+    for (int j = 0; j < row_count(sw); j++)
+        update_row(sw, j, slab);
 }
 
 /* A view of one slab of a ring, from the cursor on. */
@@ -81,18 +91,15 @@ COP_INLINE cop_field slab_view(cursor at, int ring)
     return (cop_field){address(at, ring, 0), (ptrdiff_t)NVAR(&at.sweep->law) * ROW, 0, ROW};
 }
 
-/* Hands over a slab's new cells, and its fluxes through the block's boundary. */
-static void deliver_slab(const sweep *sw, int slab)
+/* Hands over a slab's fluxes through the block's boundary. */
+static void deliver_faces(const sweep *sw, int slab)
 {
     const cop_step *step = sw->step;
-    const cursor corner = {sw, 0, 0, slab};
+    const cursor corner = cursor_at(sw, 0, 0, slab);
     const int nvar = NVAR(&sw->law);
     cop_box cells = sw->box;
     cells.lo[LAST_AXIS] += slab;
     cells.hi[LAST_AXIS] = cells.lo[LAST_AXIS] + 1;
-    cop_copy_to_tiles(&step->next, COP_DIM, nvar, &cells, slab_view(corner, RING_NEXT));
-    if (step->half.tile)
-        cop_copy_to_tiles(&step->half, COP_DIM, nvar, &cells, slab_view(corner, RING_HALF));
     FOR_AXES (a) {
         if (cells.lo[a] == 0 && step->face_flux[a][0].data)
             cop_copy_to_face(step->face_flux[a][0], a, nvar, &cells,

@@ -1,0 +1,69 @@
+/* Where new cells go: a position that moves along a row of the step's tiles. */
+#ifndef COP_INTEGRATORS_KERNEL_OUTLET_H
+#define COP_INTEGRATORS_KERNEL_OUTLET_H
+
+#include "integrators/kernel/sweep.h"
+
+typedef struct {
+    double *const *tile;
+    ptrdiff_t row, var; /* within a tile: the start of the row, and the stride of the variables */
+    int x, size;
+} outlet;
+
+/* The start of row j in a slab of the sweep's box. */
+COP_INLINE outlet outlet_at(const sweep *sw, const cop_tiles *tiles, int j, int slab)
+{
+    const int size = tiles->size, x = sw->box.lo[0];
+    const int y = sw->box.lo[1] + (COP_DIM == 3 ? j : slab);
+    const int z = COP_DIM == 3 ? sw->box.lo[2] + slab : 0;
+    return (outlet){tiles->tile +
+                        ((z / size * tiles->count[1] + y / size) * tiles->count[0] + x / size),
+                    (ptrdiff_t)(z % size * size + y % size) * size,
+                    (ptrdiff_t)size * size * (COP_DIM == 3 ? size : 1), x % size, size};
+}
+
+COP_INLINE void move_outlet(outlet *to, int cells)
+{
+    for (to->x += cells; to->x >= to->size; to->x -= to->size)
+        to->tile++;
+}
+
+/* Passes over a vector of cells, and has the cache fetch them meanwhile. */
+COP_INLINE void prefetch_cells(const law *eq, outlet *to)
+{
+    if (*to->tile)
+        FOR_VARS (eq, v)
+            __builtin_prefetch(*to->tile + (to->row + to->x + v * to->var), 1, 2);
+    move_outlet(to, COP_LANES);
+}
+
+/* Writes the first `lanes` cells of a vector, which may lie in more than one tile. */
+STAGE outlet write_pieces(const law *eq, outlet to, const state u, int lanes)
+{
+    for (int done = 0; done < lanes;) {
+        int count = cop_min_int(lanes - done, to.size - to.x);
+        for (int v = 0; v < NVAR(eq) && *to.tile; v++)
+            cop_store_some(*to.tile + (to.row + to.x + v * to.var),
+                           cop_load_some((const double *)&u[v] + done, count), count);
+        move_outlet(&to, count);
+        done += count;
+    }
+    return to;
+}
+
+/* Writes a vector of cells, of which the row has `left` to go. */
+COP_INLINE void write_cells(const law *eq, outlet *to, const state u, int left)
+{
+    if (left < COP_LANES || to->x + COP_LANES > to->size || !*to->tile) {
+        state copy; /* so that `u` itself can stay in registers */
+        FOR_VARS (eq, v)
+            copy[v] = u[v];
+        *to = write_pieces(eq, *to, copy, cop_min_int(left, COP_LANES));
+        return;
+    }
+    FOR_VARS (eq, v)
+        cop_store(*to->tile + (to->row + to->x + v * to->var), u[v]);
+    move_outlet(to, COP_LANES);
+}
+
+#endif
