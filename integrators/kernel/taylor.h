@@ -6,10 +6,11 @@
 
 #include "integrators/kernel/sweep.h"
 
-/* The steps along the path. The first limits the accuracy of F_t; the second can be longer, since
- * its error is of fourth order, and must be, since round-off is divided by its cube. */
-#define SHORT_STEP 0x1p-10
-#define LONG_STEP 0x1p-5
+/* The steps along the path for F_t, for F_tt and for the average. Round-off is divided by the
+ * first, the square of the second and the cube of the third; only the first can cost order. */
+#define FIRST_STEP 0x1p-10
+#define SECOND_STEP 0x1p-5
+#define AVERAGE_STEP 0x1p-3
 
 /* The source's share in a time derivative of U, given the same derivative of the terms. */
 COP_INLINE cop_vec plus_source(cursor at, int terms, int v, cop_vec rate)
@@ -84,14 +85,14 @@ STAGE void first_derivatives(const sweep *restrict sw, int slab)
         put_state(at, RING_A, a);
 
         get_state(at, RING_U, u);
-        displace(eq, u, SHORT_STEP, a, moved);
+        displace(eq, u, FIRST_STEP, a, moved);
         evaluate(eq, moved, ahead);
-        displace(eq, u, -SHORT_STEP, a, moved);
+        displace(eq, u, -FIRST_STEP, a, moved);
         evaluate(eq, moved, behind);
         FOR_TERMS (t)
             if (is_read(at, t, ((region){3, 1}), 1))
                 FOR_VARS (eq, v)
-                    put(at, RING_F1 + t, v, (ahead[t][v] - behind[t][v]) * (0.5 / SHORT_STEP));
+                    put(at, RING_F1 + t, v, (ahead[t][v] - behind[t][v]) * (0.5 / FIRST_STEP));
     }
 }
 
@@ -116,16 +117,16 @@ COP_INLINE void second_derivatives_at(cursor at, int order)
         state u, a, bent, moved, here[TERMS], ahead[TERMS], behind[TERMS];
         get_state(at, RING_U, u);
         get_state(at, RING_A, a);
-        displace(eq, u, LONG_STEP * LONG_STEP / 2, b, bent);
-        displace(eq, bent, LONG_STEP, a, moved);
+        displace(eq, u, SECOND_STEP * SECOND_STEP / 2, b, bent);
+        displace(eq, bent, SECOND_STEP, a, moved);
         evaluate(eq, moved, ahead);
-        displace(eq, bent, -LONG_STEP, a, moved);
+        displace(eq, bent, -SECOND_STEP, a, moved);
         evaluate(eq, moved, behind);
         evaluate(eq, u, here);
         FOR_TERMS (t)
             FOR_VARS (eq, v)
                 f_tt[t][v] = cop_fma(-2.0, here[t][v], ahead[t][v] + behind[t][v]) *
-                             (1 / (LONG_STEP * LONG_STEP));
+                             (1 / (SECOND_STEP * SECOND_STEP));
     }
     FOR_TERMS (t)
         if (is_read(at, t, ((region){3, 0}), 1))
@@ -186,7 +187,7 @@ COP_INLINE void average_terms_at(cursor at, int order)
     FOR_VARS (eq, v)
         c[v] = three_point_rate(at, RING_F2, v);
     cop_mask quiet = is_quiet(eq, u, a, b, c);
-    cop_vec step = cop_select(quiet, 0.5, LONG_STEP);
+    cop_vec step = cop_select(quiet, 0.5, AVERAGE_STEP);
 
     evaluate(eq, u, here);
     COP_EACH (n, order - 1) {
@@ -200,8 +201,8 @@ COP_INLINE void average_terms_at(cursor at, int order)
             path[v] = cop_fma(t, cop_fma(0.5 * t, b[v], slope), u[v]);
         }
         evaluate(eq, path, there);
-        cop_vec weight =
-            cop_select(quiet, node_weight(order, node, 0.5), node_weight(order, node, LONG_STEP));
+        cop_vec weight = cop_select(quiet, node_weight(order, node, 0.5),
+                                    node_weight(order, node, AVERAGE_STEP));
         FOR_TERMS (term)
             FOR_VARS (eq, v) {
                 cop_vec difference = there[term][v] - here[term][v];
