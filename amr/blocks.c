@@ -68,12 +68,17 @@ static void take_patches(joiner *join, const cop_block *block, int *patches)
     }
 }
 
-static int compare_blocks(const void *first, const void *second)
+static int by_level_and_curve(const void *first, const void *second)
 {
     const cop_block *a = first, *b = second;
-    if (a->level != b->level)
-        return b->level - a->level;
-    return a->count != b->count ? b->count - a->count : (int)(a->patch - b->patch);
+    return a->level != b->level ? b->level - a->level : (int)(a->patch - b->patch);
+}
+
+static int by_level_and_size(const void *first, const void *second)
+{
+    const cop_block *a = first, *b = second;
+    return a->level == b->level && a->count != b->count ? b->count - a->count
+                                                        : by_level_and_curve(a, b);
 }
 
 static joiner make_joiner(const cop_mesh *mesh, const int most_cells[3], int threads)
@@ -106,7 +111,8 @@ cop_blocks cop_blocks_create(const cop_mesh *mesh, const int most_cells[3], int 
         next += block.count;
         blocks.block[blocks.count++] = block;
     }
-    qsort(blocks.block, (size_t)blocks.count, sizeof *blocks.block, compare_blocks);
+    qsort(blocks.block, (size_t)blocks.count, sizeof *blocks.block,
+          threads > 1 ? by_level_and_size : by_level_and_curve);
     next = blocks.patches;
     for (cop_block *block = blocks.block; block < blocks.block + blocks.count; block++) {
         block->patch = memcpy(next, block->patch, (size_t)block->count * sizeof *next);

@@ -12,8 +12,9 @@ typedef struct {
     const int *patch; /* their numbers, x fastest */
 } cop_block;
 
-/* Every local patch is in one block. The finest level comes first, and large blocks before small
- * ones, so that threads finish together. */
+/* Every local patch is in one block. The finest level comes first. Within a level, one thread
+ * follows the curve, which keeps neighbours in cache; several start with the large blocks, so that
+ * they finish together. */
 typedef struct {
     cop_block *block;
     int count;

@@ -1,5 +1,8 @@
 amr_dependencies = [base, mpi, openmp, p4est]
 
+# Unrolls the loops over three axes, so that boxes stay in registers.
+unrolled = cc.get_supported_arguments('-fpeel-loops')
+
 forests = []
 foreach dim : ['2', '3']
   forests += static_library('forest' + dim + 'd', 'forest.c', c_args: '-DCOP_DIM=' + dim,
@@ -29,5 +32,6 @@ amr_sources = files(
 )
 
 amr = declare_dependency(
-  link_with: static_library('amr', amr_sources, link_whole: forests, dependencies: amr_dependencies),
+  link_with: static_library('amr', amr_sources, link_whole: forests, c_args: unrolled,
+                            dependencies: amr_dependencies),
   dependencies: amr_dependencies)

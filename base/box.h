@@ -92,12 +92,8 @@ static inline cop_box cop_box_refine(cop_box box, int dim)
 /* The box as counted from cell `origin`. */
 static inline cop_box cop_box_from(cop_box box, const int origin[3])
 {
-    cop_box moved;
-    for (int a = 0; a < 3; a++) {
-        moved.lo[a] = box.lo[a] - origin[a];
-        moved.hi[a] = box.hi[a] - origin[a];
-    }
-    return moved;
+    return (cop_box){{box.lo[0] - origin[0], box.lo[1] - origin[1], box.lo[2] - origin[2]},
+                     {box.hi[0] - origin[0], box.hi[1] - origin[1], box.hi[2] - origin[2]}};
 }
 
 /* The box's outermost layer of cells on one side of an axis. */

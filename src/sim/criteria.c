@@ -1,68 +1,59 @@
 #include "src/sim/criteria.h"
 
 #include "base/box.h"
+#include "base/vec.h"
 
 #include <float.h>
-#include <math.h>
 
-/* An estimate is the root of a ratio of sums over the axes; these are one axis's terms, unsquared.
+/* An estimate is the root of a ratio of sums of squares over the axes. These are one axis's terms.
  */
 typedef struct {
-    double signal, scale;
+    cop_vec signal, scale;
 } terms;
 
-typedef terms terms_along(const double *u, ptrdiff_t step);
+typedef terms terms_of(cop_vec below, cop_vec here, cop_vec above);
 
-static inline __attribute__((always_inline)) double
-squared_ratio(terms_along *along, const double *u, cop_field field, int dim)
+COP_INLINE cop_vec squared_ratio(terms_of *formula, const cop_cells *cells, const double *u,
+                                 int count)
 {
-    terms x = along(u, 1), y = along(u, field.row),
-          z = dim == 3 ? along(u, field.plane) : (terms){0};
-    return ((x.signal * x.signal + y.signal * y.signal) + z.signal * z.signal) /
-           ((x.scale * x.scale + y.scale * y.scale) + (z.scale * z.scale + DBL_MIN));
-}
-
-static inline __attribute__((always_inline)) void
-raise_to_ratio(terms_along *along, const cop_cells *cells, int v, int dim, double *estimate)
-{
-    const cop_field field = cells->primitive;
-    const int count = cells->cells[0];
-    cop_box box = {{0}, {count, cells->cells[1], cells->cells[2]}};
-    COP_FOR_ROWS (box, j, k) {
-        const double *u = cop_field_at(field, v, 0, j, k);
-#pragma omp simd
-        for (int i = 0; i < count; i++) {
-            double ratio = squared_ratio(along, u + i, field, dim);
-            estimate[i] = ratio > estimate[i] ? ratio : estimate[i];
-        }
-        estimate += count;
+    const ptrdiff_t step[3] = {1, cells->primitive.row, cells->primitive.plane};
+    cop_vec here = cop_load_some(u, count), signal = {0}, scale = {0};
+    for (int a = 0; a < cells->setup->dim; a++) {
+        terms axis =
+            formula(cop_load_some(u - step[a], count), here, cop_load_some(u + step[a], count));
+        signal += axis.signal * axis.signal;
+        scale += axis.scale * axis.scale;
     }
+    return signal / (scale + DBL_MIN);
 }
 
 /* The largest estimate among the watched variables. */
-static inline __attribute__((always_inline)) void
-estimate_with(terms_along *along, double weight, const cop_cells *cells, double *estimate)
+COP_INLINE void estimate_with(terms_of *formula, double weight, const cop_cells *cells,
+                              double *estimate)
 {
-    const int count = cells->cells[0] * cells->cells[1] * cells->cells[2];
-    for (int i = 0; i < count; i++)
-        estimate[i] = 0;
-    for (int v = 0; v < cells->setup->equations->nvar; v++) {
-        if (cells->watched[v] && cells->setup->dim == 2)
-            raise_to_ratio(along, cells, v, 2, estimate);
-        else if (cells->watched[v])
-            raise_to_ratio(along, cells, v, 3, estimate);
+    const int width = cells->cells[0], nvar = cells->setup->equations->nvar;
+    const cop_box box = {{0}, {width, cells->cells[1], cells->cells[2]}};
+    COP_FOR_ROWS (box, j, k) {
+        for (int i = 0; i < width; i += COP_LANES) {
+            cop_vec largest = {0};
+            for (int v = 0; v < nvar; v++) {
+                const double *u = cop_field_at(cells->primitive, v, i, j, k);
+                if (cells->watched[v])
+                    largest = cop_max(largest, squared_ratio(formula, cells, u, width - i));
+            }
+            cop_store_some(estimate + i, cop_sqrt(weight * largest), width - i);
+        }
+        estimate += width;
     }
-#pragma omp simd
-    for (int i = 0; i < count; i++)
-        estimate[i] = sqrt(weight * estimate[i]);
 }
 
 /* The second difference over the first ones. The filter keeps ripples below 1% from counting. */
-static inline terms lohner_terms(const double *u, ptrdiff_t step)
+COP_INLINE terms lohner_terms(cop_vec below, cop_vec here, cop_vec above)
 {
-    const double filter = 0.01, up = u[step] - u[0], down = u[-step] - u[0];
-    double size = (fabs(u[step]) + fabs(u[-step])) + 2 * fabs(u[0]);
-    return (terms){up + down, (fabs(up) + fabs(down)) + filter * size};
+    const double filter = 0.01;
+    cop_vec up = above - here, down = below - here;
+    cop_vec size = (cop_abs(above) + cop_abs(below)) + 2 * cop_abs(here);
+    return (terms){up + down, (cop_abs(up) + cop_abs(down)) + filter * size};
 }
 
 static void lohner_estimate(const cop_cells *cells, double *estimate)
@@ -71,9 +62,10 @@ static void lohner_estimate(const cop_cells *cells, double *estimate)
 }
 
 /* The change across a cell, over the mean magnitude of its neighbours. */
-static inline terms gradient_terms(const double *u, ptrdiff_t step)
+COP_INLINE terms gradient_terms(cop_vec below, cop_vec here, cop_vec above)
 {
-    return (terms){u[step] - u[-step], fabs(u[step]) + fabs(u[-step])};
+    (void)here;
+    return (terms){above - below, cop_abs(above) + cop_abs(below)};
 }
 
 static void gradient_estimate(const cop_cells *cells, double *estimate)

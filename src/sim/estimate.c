@@ -2,6 +2,7 @@
 
 #include "amr/demands.h"
 #include "amr/transfer.h"
+#include "base/vec.h"
 #include "src/sim/survey.h"
 
 #include <omp.h>
@@ -23,6 +24,17 @@ static double travel_between_regrids(const cop_simulation *simulation)
     return rate > 0 ? config->amr.regrid_interval * dt * rate : 0;
 }
 
+static double largest_of(const double *values, int count)
+{
+    cop_vec lanes = cop_splat(-INFINITY);
+    for (int i = 0; i < count; i += COP_LANES)
+        lanes = cop_max(cop_load_some(values + i, count - i), lanes);
+    double largest = -INFINITY;
+    COP_EACH (lane, COP_LANES)
+        largest = COP_LANE(lanes, lane) > largest ? COP_LANE(lanes, lane) : largest;
+    return largest;
+}
+
 /* Demands one level more than `level`, or the finest, around each row's flagged cells. */
 static void demand_flagged(const inspector *task, int level, cop_box cells)
 {
@@ -34,7 +46,7 @@ static void demand_flagged(const inspector *task, int level, cop_box cells)
         (int)fmin(ceil(ldexp(task->travel, level)) + config->amr.buffer, 0.25 * COP_MAX_AXIS_CELLS);
     cop_box last = {0};
     COP_FOR_ROWS (cells, j, k) {
-        int first = 0, end = width;
+        int first = largest_of(estimate, width) > threshold ? 0 : width, end = width;
         while (first < end && !(estimate[first] > threshold))
             first++;
         while (first < end && !(estimate[end - 1] > threshold))
@@ -69,11 +81,7 @@ static double inspect(const inspector *task, int level, cop_box cells, const dou
         view.width[a] = cop_cell_width(grid, level, a);
     }
     config->amr.criterion->estimate(&view, task->estimate);
-    const size_t count = cop_box_cells(cells);
-    double largest = -INFINITY;
-#pragma omp simd reduction(max : largest)
-    for (size_t i = 0; i < count; i++)
-        largest = task->estimate[i] > largest ? task->estimate[i] : largest;
+    double largest = largest_of(task->estimate, (int)cop_box_cells(cells));
     if (largest > config->amr.refine_above)
         demand_flagged(task, level, cells);
     return largest;
