@@ -44,6 +44,7 @@
 #endif
 
 /* A loop over a few variables or axes whose number is known when compiling. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `index` is being declared
 #define COP_EACH(index, count) COP_UNROLL for (int index = 0; (index) < (count); (index)++)
 
 #if COP_LANES == 1

@@ -25,7 +25,7 @@ static void taylor_stages(sweep *sw, int slab)
     claim(sw, RING_A, 1, slab);
     claim(sw, RING_F1, TERMS, slab);
     first_derivatives(sw, slab + 5);
-    if (!KEEPS_FLUXES)
+    if (!KEEPS_ROWS)
         retire(sw, RING_F, TERMS, slab);
     retire(sw, RING_Q, TERMS, slab);
 
@@ -66,6 +66,7 @@ static void euler_stages(sweep *sw, int slab)
 static int64_t update_stages(sweep *sw, int slab)
 {
     claim(sw, RING_SPEED, 1, slab);
+    claim(sw, RING_PRIMITIVE, 1, slab);
     find_speeds(sw, slab + 2);
     claim(sw, RING_LOW, 1, slab);
     if (sw->scheme.limiter)
@@ -75,6 +76,7 @@ static int64_t update_stages(sweep *sw, int slab)
     if (slab >= 0)
         limited += find_x_faces(sw, slab) + find_y_faces(sw, slab);
     retire(sw, RING_SPEED, 1, slab);
+    retire(sw, RING_PRIMITIVE, 1, slab);
     retire(sw, RING_LOW, 1, slab);
 
     if (slab >= 0) {
@@ -82,7 +84,7 @@ static int64_t update_stages(sweep *sw, int slab)
         deliver_faces(sw, slab);
     }
     retire(sw, RING_U, 1, slab);
-    if (KEEPS_FLUXES)
+    if (KEEPS_ROWS)
         retire(sw, RING_F, TERMS, slab);
     retire(sw, RING_AVERAGE, TERMS, slab);
     retire(sw, RING_DRIFT, 1, slab);

@@ -24,7 +24,10 @@ COP_INLINE void find_basis(cursor at, int axis, wave_basis *basis)
     state u[2], w[2];
     COP_EACH (side, 2) {
         get_state(shifted(at, axis, side), RING_U, u[side]);
-        to_primitive(eq, u[side], w[side]);
+        if (KEEPS_ROWS)
+            get_state(shifted(at, axis, side), RING_PRIMITIVE, w[side]);
+        else
+            to_primitive(eq, u[side], w[side]);
     }
     FOR_VARS (eq, v)
         basis->primitive[v] = 0.5 * (w[0][v] + w[1][v]);

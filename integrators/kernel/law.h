@@ -19,6 +19,7 @@ typedef struct {
     int nvar;
 } law;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `v` is being declared
 /* Only with scalars is the number of variables unknown when compiling. */
 #ifdef COP_HAS_SCALARS
 enum { MAX_VARS = COP_MAX_VARS };
@@ -30,6 +31,7 @@ enum { MAX_VARS = COP_NVAR };
 #define FOR_VARS(eq, v) COP_EACH (v, NVAR(eq))
 #endif
 #define FOR_SCALARS(eq, v) for (int v = COP_NVAR; (v) < NVAR(eq); (v)++)
+// NOLINTEND(bugprone-macro-parentheses)
 #define FOR_AXES(a) COP_EACH (a, COP_DIM)
 #define FOR_TERMS(t) COP_EACH (t, TERMS)
 

@@ -18,7 +18,9 @@ STAGE void find_speeds(const sweep *restrict sw, int slab)
     FOR_REGION (at, sw, ((region){1, 1}), slab) {
         state u, w;
         get_state(at, RING_U, u);
-        system_to_primitive(&eq->constants, u, w);
+        to_primitive(eq, u, w);
+        if (KEEPS_ROWS)
+            put_state(at, RING_PRIMITIVE, w);
         cop_vec drift[COP_DIM], sound = system_speeds(&eq->constants, w, drift);
         FOR_AXES (a)
             put(at, RING_SPEED, a, cop_abs(drift[a]) + sound);

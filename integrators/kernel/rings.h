@@ -22,8 +22,8 @@ static void plan_terms(sweep *sw, int first, int count, int lead, int reader, in
 static void plan_taylor_rings(sweep *sw, bool means, bool half)
 {
     for (int t = 0; t < TERMS; t++)
-        if (KEEPS_FLUXES)
-            plan_ring(sw, RING_F + t, 7, t == SOURCE ? 5 : 0);
+        if (KEEPS_ROWS)
+            plan_ring(sw, RING_F + t, 7, 0);
         else if (t != LAST_AXIS)
             plan_ring(sw, RING_F + t, 5, 5);
     if (means)
@@ -50,9 +50,11 @@ static void plan_rings(sweep *sw, bool means, bool half)
         plan_taylor_rings(sw, means, half);
     plan_terms(sw, RING_AVERAGE, TERMS, 3, 0, 2);
     sw->plain_flux = taylor || means ? RING_F : RING_AVERAGE;
-    if (!taylor && means && KEEPS_FLUXES)
+    if (!taylor && means && KEEPS_ROWS)
         plan_terms(sw, RING_F, COP_DIM, 2, 0, 0);
     plan_ring(sw, RING_SPEED, 2, 0);
+    if (KEEPS_ROWS)
+        plan_ring(sw, RING_PRIMITIVE, 2, 0);
     plan_ring(sw, RING_LOW, 1, 0);
     plan_terms(sw, RING_FACE, COP_DIM, 0, 0, 1);
 }
@@ -68,7 +70,7 @@ static int slab_count(const sweep *sw)
 /* The doubles in so many rows. */
 static size_t rows_size(const sweep *sw, int rows)
 {
-    return (size_t)rows * NVAR(&sw->law) * ROW;
+    return (size_t)(rows * row_stride(sw));
 }
 
 /* The rows of a slab beyond each side of the box. */
@@ -89,10 +91,11 @@ static size_t workspace_size(const cop_equations *equations, const cop_scheme *s
     return slab_count(&sw) * rows_size(&sw, rows) + 2 * (size_t)GUARD;
 }
 
-/* Aligns the stores of a ring's stage. Those that work ahead have halos; see row_start. */
+/* Aligns the cells where most rows start: see row_start. The stages that work ahead have halos, but
+ * what only the faces across the sweep read is aligned for them. */
 COP_INLINE int ring_margin(const sweep *sw, int ring)
 {
-    return sw->lead[ring] > 0 ? 8 + COP_LANES / 2 : 8;
+    return sw->lead[ring] > 0 && ring != RING_AVERAGE + LAST_AXIS ? 8 + COP_LANES / 2 : 8;
 }
 
 /* Gives `count` rings the slabs that their stage writes when the update is at `slab`. They get the

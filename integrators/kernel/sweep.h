@@ -15,9 +15,11 @@ enum {
     MAX_WIDTH = COP_DIM == 2 ? 128 : 32, /* of the box along x; wider blocks take several sweeps */
     MAX_HEIGHT = 32,                     /* likewise along y in 3D */
     ROW = MAX_WIDTH + 24,                /* from one variable to the next, with room for halos */
-    SLOTS = 16,                          /* more than any ring holds */
-    /* Rows of F(U) stay in cache until their last use. Planes do not: they are computed again. */
-    KEEPS_FLUXES = COP_DIM == 2
+    MAX_DEPTH = 10,                      /* slabs in a ring */
+    SLOTS = 16,                          /* the next power of 2 */
+    /* Rows of F(U) and of the primitive variables stay in cache until their last use. Planes do
+     * not, and are quicker to compute again. */
+    KEEPS_ROWS = COP_DIM == 2
 };
 
 /* The rings. A name with TERMS or COP_DIM after it is the first of that many. With t the time in
@@ -28,6 +30,7 @@ enum {
     RING_B,
     RING_DRIFT,                       /* what A and B add to the half step */
     RING_SPEED,                       /* the fastest wave along each axis */
+    RING_PRIMITIVE,                   /* of U */
     RING_LOW,                         /* the first-order update */
     RING_F,                           /* F(U) */
     RING_Q = RING_F + TERMS,          /* c Q(U) */
@@ -52,8 +55,8 @@ typedef struct {
 
     int plain_flux; /* the first of the rings that keep F(U) */
     int lead[RINGS], depth[RINGS];
-    double *slab[SLOTS][RINGS]; /* cell (0, 0) of slab s is at [s % SLOTS] */
-    double *spare[4 * RINGS];   /* a stack of the slabs that no ring holds */
+    double *slab[SLOTS][RINGS];       /* cell (0, 0) of slab s is at [s % SLOTS] */
+    double *spare[MAX_DEPTH * RINGS]; /* a stack of the slabs that no ring holds */
     int spares;
 } sweep;
 
@@ -80,9 +83,15 @@ COP_INLINE cursor shifted(cursor at, int axis, int cells)
     return at;
 }
 
+/* From one row of cells to the next. Even a scalar law has a speed for each axis. */
+COP_INLINE ptrdiff_t row_stride(const sweep *sw)
+{
+    return (ptrdiff_t)cop_max_int(NVAR(&sw->law), COP_DIM) * ROW;
+}
+
 COP_INLINE double *address(cursor at, int ring, int v)
 {
-    const ptrdiff_t row = (ptrdiff_t)NVAR(&at.sweep->law) * ROW;
+    const ptrdiff_t row = row_stride(at.sweep);
     double *cell = at.sweep->slab[at.slab & (SLOTS - 1)][ring] + (at.j * row + at.i);
     /* Holds the compiler to one register per slab, with the rest as constant displacements. */
     __asm__("" : "+r"(cell));
@@ -119,10 +128,13 @@ COP_INLINE void put_state(cursor at, int ring, const state u)
 /* F(U) along an axis. */
 COP_INLINE void get_flux(cursor at, int axis, state f)
 {
+    if (KEEPS_ROWS) {
+        get_state(at, at.sweep->plain_flux + axis, f);
+        return;
+    }
     state u;
-    get_state(at, KEEPS_FLUXES ? at.sweep->plain_flux + axis : RING_U, KEEPS_FLUXES ? f : u);
-    if (!KEEPS_FLUXES)
-        evaluate_term(&at.sweep->law, axis, u, f);
+    get_state(at, RING_U, u);
+    evaluate_term(&at.sweep->law, axis, u, f);
 }
 
 /* Twice the central difference on three points. */
@@ -180,8 +192,7 @@ COP_INLINE int row_reach(const sweep *sw, region shape, int j, int slab)
                     distance_outside(slab, sw->cells[LAST_AXIS]));
 }
 
-/* Whether a stage on `reader`, whose stencils have this `reach`, uses a term in the cursor's row.
- */
+/* Whether a stage on `reader`, with stencils of this `reach`, uses a term in the cursor's row. */
 COP_INLINE bool is_read(cursor at, int term, region reader, int reach)
 {
     const sweep *sw = at.sweep;

@@ -65,6 +65,16 @@ COP_INLINE void difference_slabs(cursor at, state difference)
         difference[v] = cop_fma(8.0, f[3][v] - f[1][v], f[0][v] - f[4][v]);
 }
 
+/* The terms of the cursor's own state u. */
+COP_INLINE void get_terms(cursor at, const state u, state f[TERMS])
+{
+    if (KEEPS_ROWS)
+        FOR_TERMS (t)
+            get_state(at, RING_F + t, f[t]);
+    else
+        evaluate(&at.sweep->law, u, f);
+}
+
 /* A = U_t, and F_t. */
 STAGE void first_derivatives(const sweep *restrict sw, int slab)
 {
@@ -122,7 +132,7 @@ COP_INLINE void second_derivatives_at(cursor at, int order)
         evaluate(eq, moved, ahead);
         displace(eq, bent, -SECOND_STEP, a, moved);
         evaluate(eq, moved, behind);
-        evaluate(eq, u, here);
+        get_terms(at, u, here);
         FOR_TERMS (t)
             FOR_VARS (eq, v)
                 f_tt[t][v] = cop_fma(-2.0, here[t][v], ahead[t][v] + behind[t][v]) *
@@ -189,7 +199,7 @@ COP_INLINE void average_terms_at(cursor at, int order)
     cop_mask quiet = is_quiet(eq, u, a, b, c);
     cop_vec step = cop_select(quiet, 0.5, AVERAGE_STEP);
 
-    evaluate(eq, u, here);
+    get_terms(at, u, here);
     COP_EACH (n, order - 1) {
         const int node = n == 0 ? -1 : n;
         cop_vec t = (double)node * step;

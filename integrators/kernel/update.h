@@ -88,7 +88,7 @@ STAGE void update_cells(const sweep *restrict sw, int slab)
 /* A view of one slab of a ring, from the cursor on. */
 COP_INLINE cop_field slab_view(cursor at, int ring)
 {
-    return (cop_field){address(at, ring, 0), (ptrdiff_t)NVAR(&at.sweep->law) * ROW, 0, ROW};
+    return (cop_field){address(at, ring, 0), row_stride(at.sweep), 0, ROW};
 }
 
 /* Hands over a slab's fluxes through the block's boundary. */
