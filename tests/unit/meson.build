@@ -15,9 +15,13 @@ endforeach
 lone_block = declare_dependency(
   link_with: static_library('lone_block', 'lone_block.c', dependencies: systems),
   dependencies: systems)
-foreach name : ['step']
+foreach name : ['contraction', 'plain_system', 'step', 'time_order', 'weno']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [lone_block, cmocka]),
        timeout: 120)
+endforeach
+foreach name, args : {'euler_2d': ['-DCOP_DIM=2'], 'euler_3d': ['-DCOP_DIM=3'], 'water': []}
+  test('waves_' + name, executable('test_waves_' + name, 'test_waves.c', c_args: args,
+                                   dependencies: [base, cmocka]))
 endforeach
 executable('kernel_speed', 'kernel_speed.c', dependencies: lone_block)
 
