@@ -70,6 +70,7 @@ subdir('tests')
 # Built on request, as in `ninja -C build bubble`. The linters take their flags from here.
 foreach example : [
   'bubble',
+  'isothermal',
   'vorticity',
 ]
   executable(example, 'docs/examples' / example + '.c', include_directories: 'src',

@@ -81,6 +81,16 @@ def test_the_example_problem_runs_and_resumes(coppice, prefix, tmp_path):
     assert coppice.resume(part, "time.max_steps=none", program=program, ranks=2).hash == whole.hash
 
 
+def test_the_example_system_finds_its_shocks(coppice, prefix, tmp_path):
+    program, case = build_example("isothermal", tmp_path, prefix)
+    run = coppice.run(case, "amr.max_level=1", "time.end=0.5", QUIET[0], program=program)
+    assert run.summary["patches_per_level"][1] > 0
+    leaves = run.leaves()
+    distance = abs(leaves.centres(0)) - 0.25  # from the shocks, which compress fourfold
+    assert leaves["dens"][distance < -0.05] == pytest.approx(4, rel=0.02)
+    assert leaves["dens"][distance > 0.05] == pytest.approx(1, rel=1e-3)
+
+
 def test_the_example_criterion_and_column(coppice, prefix, tmp_path):
     program, _ = build_example("vorticity", tmp_path, prefix)
     overrides = ["mesh.cells=144,144", "amr.max_level=1", "amr.criterion=vorticity"]
