@@ -35,6 +35,8 @@ static void tune_open_mpi(void)
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    /* All lone processes would share one session directory, and remove it under each other. */
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }
 
 /* A container's limit: the file's first number, over its second if any. Infinite without one. */

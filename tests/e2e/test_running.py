@@ -41,6 +41,13 @@ def test_a_bad_command_line_is_refused(coppice, arguments, cause):
     assert cause in message
 
 
+def test_lone_runs_share_no_session_directory(coppice):
+    """Runs side by side would race for it. Here none can be made."""
+    (coppice.directory / "file").touch()
+    nowhere = {"OMPI_MCA_orte_tmpdir_base": coppice.directory / "file"}
+    assert coppice.run(MACH, "time.end=0", env=nowhere).stderr == ""
+
+
 def test_a_check_writes_nothing(coppice):
     run = coppice.run(MACH, "-n")
     assert "max_level" in run.stdout
