@@ -27,7 +27,7 @@ def integrators(case: Case, *names: str) -> dict[str, Job]:
 def survey(session: Session) -> None:
     """rates, phases and memory of uniform and adaptive runs, and the integrators compared"""
     shrink = 2 if session.small else 1
-    for dimension, edge, steps in ((2, 256 // shrink, 30), (3, 64 // shrink, 2)):
+    for dimension, edge, steps in ((2, 256 // shrink, 30), (3, 64 // shrink, 4)):
         case = smooth_flow(session, (edge,) * dimension, steps)
         jobs = session.builds(case) | integrators(case, "sfpif3", "rk3", "rk4")
         results = session.compare(f"Uniform vortex, {grid(edge, dimension)}", jobs, 3)
