@@ -8,7 +8,15 @@ import pytest
 from support import ROOT
 
 VORTEX, REFLECTION = re.findall(r"```ini\n(.*?)```", (ROOT / "docs/formulas.md").read_text(), re.S)
-HEAD = "[problem]\nname = formula\n[mesh]\ncells = 32 16\nlower = 0 0\nupper = 1 1\n[time]\nend = 0.1\n"
+HEAD = """[problem]
+name = formula
+[mesh]
+cells = 32 16
+lower = 0 0
+upper = 1 1
+[time]
+end = 0.1
+"""
 GAS = "[initial]\ndensity = 1\npressure = 1\n"
 
 
@@ -43,7 +51,9 @@ def test_a_run_resumes_from_its_checkpoint_alone_on_other_threads(coppice, tmp_p
 
 
 def test_shallow_water_has_its_own_variables_and_constants(coppice):
-    text = HEAD + "[physics]\nsystem = shallow_water\ngravity = 4\n[initial]\nheight = gravity + x\n"
+    text = (
+        HEAD + "[physics]\nsystem = shallow_water\ngravity = 4\n[initial]\nheight = gravity + x\n"
+    )
     leaves = coppice.run(text, "time.max_steps=0").leaves()
     np.testing.assert_allclose(leaves["height"], 4 + leaves.centres(0), rtol=1e-15)
     assert not leaves["velx"].any()
