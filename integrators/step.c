@@ -26,5 +26,5 @@ void cop_best_block(int dim, int cells[3])
 {
     cells[0] = dim == 3 ? 32 : 128;
     cells[1] = dim == 3 ? 32 : 64;
-    cells[2] = dim == 3 ? 64 : 1;
+    cells[2] = dim == 3 ? 32 : 1;
 }

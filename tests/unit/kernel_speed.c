@@ -69,7 +69,7 @@ static bool time_shape(const char *shape)
 
 int main(int argc, char **argv)
 {
-    static char *usual[] = {"32x32", "64x64", "128x128", "16x16x16", "32x32x32", NULL};
+    static char *usual[] = {"32x32", "128x64", "16x16x16", "32x32x32", NULL};
     printf("%-12s %8s %8s %8s %8s %8s\n", "block", "sfpif4", "with Q", "WENO-Z", "1 scalar",
            "RK stage");
     for (char **shape = argc > 1 ? argv + 1 : usual; *shape; shape++)
