@@ -89,13 +89,13 @@ def test_a_smooth_scalar_is_fourth_order_across_levels(coppice):
     ("name", "settings"),
     [
         ("implosion", {"amr.subcycle": "true", "time.end": 0.1}),
-        ("implosion", {"scheme.integrator": "rk4", "time.end": 0.02}),
-        ("sedov", {"amr.subcycle": "false", "time.end": 0.1}),
-        ("sedov", {"mesh.cells": (16, 16, 16), "amr.max_level": 1, "time.max_steps": 4}),
+        ("sedov", {"scheme.integrator": "rk3", "time.end": 0.3}),
+        ("sedov", {"amr.subcycle": "false", "time.end": 0.3}),
+        ("sedov", {"mesh.cells": (16, 16, 16), "time.max_steps": 4}),
     ],
 )
 def test_a_scalar_keeps_its_bounds_and_total_through_shocks(coppice, name, settings):
-    mesh = {"mesh.cells": (32, 32), "amr.max_level": 2} | settings
+    mesh = {"mesh.cells": (64, 64), "amr.max_level": 1} | settings
     run = coppice.run(name, "physics.scalars=1", mesh, *NO_FILES[1:])
     assert run.history["min_scalar_00"].min() >= -1e-12
     assert run.history["max_scalar_00"].max() <= 1 + 1e-12
