@@ -110,8 +110,8 @@ def _draw_faces(axes: Any, run: Snapshot, density: Array, view: View) -> None:
         (density[n, n], (u, u, v)),
     ]
     for values, (x, y, z) in faces:
-        # Seen from above, and from beyond the edge where the cut meets the face.
-        across, up = 0.34 * y - 0.94 * x, 0.9 * z - 0.15 * x - 0.41 * y
+        # Seen from above and beyond the edge where the cut meets the face, and widened.
+        across, up = 0.55 * y - 1.5 * x, 0.9 * z - 0.15 * x - 0.41 * y
         levels = np.linspace(view.limits[0], view.limits[1], view.contours)
         axes.contourf(across, up, values, levels, cmap=view.colours, extend="both")
         axes.contour(across, up, values, levels, colors="k", linewidths=0.3)
@@ -122,7 +122,7 @@ def _draw_faces(axes: Any, run: Snapshot, density: Array, view: View) -> None:
 def riemann3d(runs: Runs) -> Figure:
     view = replace(CONTOURS, limits=(0.5, 2.65))
     figure = Figure((11, 4.2 * len(runs)), dpi=DPI, layout="constrained")
-    rows = figure.subplots(len(runs), 2, squeeze=False, width_ratios=(2, 3))
+    rows = figure.subplots(len(runs), 2, squeeze=False, width_ratios=(5, 6))
     for (left, right), (name, run) in zip(rows, runs.items(), strict=True):
         density = run.covering("density", run.deepest, order=2)
         _draw_faces(left, run, density, view)
