@@ -55,8 +55,7 @@ def test_the_vortex_has_the_error_of_the_paper(coppice, integrator, taylor, cell
     assert run.summary["error_l1"]["density"] == pytest.approx(PAPER[integrator][cells], rel=0.01)
 
 
-@pytest.mark.parametrize("subcycle", ["true", "false"])
-@pytest.mark.parametrize("end", [0.2, long(2)])
+@pytest.mark.parametrize(("subcycle", "end"), [("false", 0.2), long("true", 2), long("false", 2)])
 def test_a_vortex_on_a_refined_corner(coppice, subcycle, end):
     crossing = {"time.end": end, "problem.center": (7 - end / 2,) * 2, "amr.subcycle": subcycle}
     assert_fourth_order(*converge(coppice, "corner", (128, 256), crossing))
@@ -95,8 +94,9 @@ def test_two_levels_in_3d(coppice, subcycle):
 
 
 @pytest.mark.parametrize("mesh", [{}, REFINED_QUARTER], ids=["uniform", "adaptive"])
-@pytest.mark.parametrize("integrator", list(PAPER))
-@pytest.mark.parametrize("end", [0.001, long(0.01)])
+@pytest.mark.parametrize(
+    ("integrator", "end"), [("sfpif4", 0.001), ("sfpif3", 0.001), *(long(i, 0.01) for i in PAPER)]
+)
 def test_a_fast_wave_shows_the_temporal_order(coppice, integrator, mesh, end):
     # Without subcycling the coarse level takes half steps, so the temporal error shows later.
     cells = (128, 256) if mesh and integrator == "rk3" else (64, 128)

@@ -82,6 +82,7 @@ def test_yt_finds_the_totals_of_the_history(run, dim):
     dataset = yt.load(run.snapshots[-1])
     cells = dataset.all_data()
     mass = cells["gas", "mass"]
+    assert dataset.parameters["coppice_format_version"] == 1
     assert dataset.dimensionality == dim
     assert dataset.index.max_level == MESHES[dim]["amr.max_level"]
     assert float(dataset.current_time) == run.summary["time"]
@@ -95,6 +96,7 @@ def test_yt_finds_the_totals_of_the_history(run, dim):
         assert float(total) == pytest.approx(run.history[name][-1], rel=1e-12)
 
 
+@pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.long)])
 def test_yt_gives_the_gradient_of_the_wave(coppice, dim):
     run = coppice.run("wave", WAVE | MESHES[dim] | {"problem.kind": "entropy"}, "time.end=0")
     dataset = yt.load(run.snapshots[-1])
@@ -145,7 +147,7 @@ def test_exact_fields_give_the_errors_of_the_summary(run):
     assert error == pytest.approx(run.summary["error_l1"]["density"], rel=1e-9)
 
 
-@pytest.mark.parametrize("ranks", [1, 5])
+@pytest.mark.parametrize("ranks", [1, pytest.param(5, marks=pytest.mark.long)])
 def test_files_are_the_same_on_any_number_of_ranks(coppice, run, dim, ranks):
     other = coppice.run("wave", WAVE | MESHES[dim], ranks=ranks)
     names = [file.name for ending in ("flash", "xmf2", "png") for file in run.files(f"*.{ending}")]
@@ -163,7 +165,6 @@ def test_one_family_on_more_ranks_than_leaves(coppice):
 
 def test_the_stored_input_repeats_the_run(coppice):
     first = coppice.run("wave", WAVE, MESHES[2])
-    assert yt.load(first.snapshots[-1]).parameters["coppice_format_version"] == 1
     with h5py.File(first.snapshots[-1]) as file:
         text = file["coppice input"][0].decode()
     assert coppice.run(text).hash == first.hash
@@ -191,6 +192,7 @@ def test_single_precision_without_extras(coppice):
     assert mass == pytest.approx(run.history["mass"][-1], rel=1e-7)
 
 
+@pytest.mark.long
 def test_yt_reads_a_system_without_density(coppice):
     run = coppice.run("dam_break", "time.end=0")
     cells = yt.load(run.snapshots[-1]).all_data()
@@ -199,6 +201,7 @@ def test_yt_reads_a_system_without_density(coppice):
 
 
 @pytest.mark.parametrize("ending", ["flash", "xmf2", "png"])
+@pytest.mark.long
 def test_a_file_that_cannot_be_written_is_named(coppice, ending):
     name = "wave_hdf5_plt_cnt_0000.flash" if ending == "flash" else f"wave_0000.{ending}"
     (coppice.directory / "out" / name / "in the way").mkdir(parents=True)
@@ -217,6 +220,7 @@ def picture_of_domain(path, width, height):
     return (image[top : top + height, left : left + width] @ [0.21, 0.72, 0.07])[::-1]
 
 
+@pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.long)])
 def test_the_picture_is_brighter_where_the_gas_is_denser(coppice, dim):
     plain, outlined = (
         coppice.run("wave", WAVE | MESHES[dim], "time.end=0", f"output.outlines={choice}")

@@ -110,6 +110,7 @@ def test_a_study_reports_the_errors_of_the_program(tools, coppice):
     assert last["l1_level0"] + last["l1_level1"] == pytest.approx(last["l1"])
     assert 0 < last["l1_boundary"] < last["l1"]
     assert f"{last['l1']:.3e}" in output
+    assert all(float(row["drift"]) < 1e-12 for row in rows)
     assert Image.open("study/convergence.png").width > 500
     assert Image.open("study/levels.png").width > 500
 
@@ -125,6 +126,7 @@ def test_the_finest_run_gives_the_errors_of_the_exact_solution(tools):
         assert column("study/convergence.csv", name) == pytest.approx(exact[name], rel=0.1)
 
 
+@pytest.mark.long
 def test_the_temporal_error_of_rk3_is_the_one_that_theory_gives(tools):
     """Each step damps a wave of frequency w by (w dt)^4 / 24."""
     flow = ["problem.amplitude=1e-3", "time.end=0.5", "time.dt=0.005", "amr.max_level=0"]
@@ -137,6 +139,7 @@ def test_the_temporal_error_of_rk3_is_the_one_that_theory_gives(tools):
     assert Image.open("study/temporal.png").width > 300
 
 
+@pytest.mark.long
 def test_an_interrupted_study_goes_on(tools, coppice, tmp_path):
     flow = ["amr.max_level=0", "time.end=0.4"]
     study = ["converge", str(WAVE), *flow, "-n", "16,128"]
@@ -210,6 +213,11 @@ def test_profiles_follow_the_cells(ramp):
     np.testing.assert_allclose(radial.values, radial.position, atol=1e-3)
 
 
+def test_a_slice_is_drawn(tools, ramp):
+    tools("slice", ramp.path, "--patches", "--normal", "x", "--at", "-0.5")
+    assert np.asarray(Image.open("case_0000_slice.png").convert("L")).std() > 10
+
+
 @pytest.fixture(scope="module")
 def blast(module_coppice):
     mesh = ["mesh.cells=32 32", "amr.max_level=1", "output.pictures=no"]
@@ -227,16 +235,19 @@ def blast(module_coppice):
         "history -f mass,dt --drift",
     ],
 )
+@pytest.mark.long
 def test_each_plot_is_drawn(tools, blast, arguments):
     tools(*arguments.split(), blast.directory, "-o", "plot.png")
     assert np.asarray(Image.open("plot.png").convert("L")).std() > 10
 
 
+@pytest.mark.long
 def test_an_animation_has_a_frame_for_each_snapshot(tools, blast):
     tools("animate", blast.directory)
     assert Image.open("sedov.gif").n_frames == len(blast.snapshots) == 2
 
 
+@pytest.mark.long
 def test_a_missing_field_is_named_with_the_choices(tools, blast):
     assert "velocity_x" in tools("slice", blast.directory, "-f", "speed", status=2)
 

@@ -15,6 +15,7 @@ from .study import Point, drift
 
 Row = dict[str, Any]
 Curves = Sequence[Sequence[Point]]
+FARTHEST_GUESS = 16  # times the finest resolution
 COST_LABELS = {
     "seconds": "time to solution (s)",
     "cpu_seconds": "CPU time (s)",
@@ -93,8 +94,12 @@ def _describe_takeover(rows: Sequence[Row]) -> str:
         return "the temporal error does not gain on the spatial one at these resolutions"
     if at <= cells[0]:
         return f"the temporal error is already the larger at {cells[0]} cells"
+    if at > FARTHEST_GUESS * cells[-1]:
+        return (
+            f"the temporal error should stay the smaller up to {FARTHEST_GUESS * cells[-1]} cells"
+        )
     guess = " (extrapolated)" if at > cells[-1] else ""
-    return f"the temporal error takes over at about {at:.0f} cells{guess}"
+    return f"the temporal error takes over at about {float(f'{at:.2g}'):.0f} cells{guess}"
 
 
 def describe(curves: Curves) -> str:
