@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-static void *checked(void *items, size_t count, size_t size)
+void *cop_allocated(void *items, size_t count, size_t size)
 {
     if (items != NULL)
         return items;
@@ -24,7 +24,7 @@ static bool overflows(size_t count, size_t size)
 
 void *cop_alloc(size_t count, size_t size)
 {
-    return checked(calloc(count ? count : 1, size ? size : 1), count, size);
+    return cop_allocated(calloc(count ? count : 1, size ? size : 1), count, size);
 }
 
 double *cop_alloc_doubles(size_t count)
@@ -34,7 +34,7 @@ double *cop_alloc_doubles(size_t count)
     void *items = NULL;
     if (overflows(count, sizeof(double)) ||
         posix_memalign(&items, huge ? COP_HUGE_PAGE : COP_ALIGNMENT, bytes) != 0)
-        return checked(NULL, count, sizeof(double));
+        return cop_allocated(NULL, count, sizeof(double));
 #ifdef MADV_HUGEPAGE
     if (huge)
         madvise(items, bytes, MADV_HUGEPAGE); /* only a hint */
@@ -44,5 +44,6 @@ double *cop_alloc_doubles(size_t count)
 
 void *cop_realloc(void *items, size_t count, size_t size)
 {
-    return checked(overflows(count, size) ? NULL : realloc(items, count * size + 1), count, size);
+    return cop_allocated(overflows(count, size) ? NULL : realloc(items, count * size + 1), count,
+                         size);
 }

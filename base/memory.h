@@ -5,6 +5,9 @@
 
 #include <stddef.h>
 
+/* Passes on what another allocator returned for `count` items of `size` bytes. */
+void *cop_allocated(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+
 /* Returns `count` zeroed items. */
 void *cop_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
 

@@ -2,6 +2,7 @@
 
 #include "base/box.h"
 #include "base/sizes.h"
+#include "base/text.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -26,13 +27,7 @@ void cop_arena_free(cop_arena *arena)
 
 char *cop_format_list(cop_arena *arena, const char *format, va_list arguments)
 {
-    va_list again;
-    va_copy(again, arguments);
-    size_t size = (size_t)vsnprintf(NULL, 0, format, again) + 1;
-    va_end(again);
-    char *text = cop_arena_keep(arena, cop_alloc(size, 1));
-    vsnprintf(text, size, format, arguments);
-    return text;
+    return cop_arena_keep(arena, cop_string_from_list(format, arguments));
 }
 
 char *cop_format(cop_arena *arena, const char *format, ...)

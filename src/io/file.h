@@ -4,12 +4,9 @@
 #define COP_IO_FILE_H
 
 #include "base/error.h"
+#include "base/text.h"
 
 #include <stdio.h>
-
-/* Returns the formatted text, to be freed. Pass names as arguments, never as the format:
- * cop_string("%s/%s_%04d.png", directory, name, number). */
-char *cop_string(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
 
 /* Returns the folder that holds `path`, to be freed. */
 char *cop_parent_directory(const char *path);

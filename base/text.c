@@ -1,0 +1,21 @@
+#include "base/text.h"
+
+#include "base/memory.h"
+
+#include <stdio.h>
+
+char *cop_string_from_list(const char *format, va_list arguments)
+{
+    char *text = NULL;
+    int length = vasprintf(&text, format, arguments);
+    return cop_allocated(length < 0 ? NULL : text, 1, 1);
+}
+
+char *cop_string(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = cop_string_from_list(format, arguments);
+    va_end(arguments);
+    return text;
+}
