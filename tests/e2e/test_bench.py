@@ -7,8 +7,8 @@ import pytest
 
 from coppice_bench import accuracy, blocks, cli, scaling, sedov, vortex
 from coppice_bench.blocks import Block
+from coppice_bench.campaign import Campaign, Finding
 from coppice_bench.measure import Sample
-from coppice_bench.session import Finding, Session
 from support import executable
 
 
@@ -75,7 +75,7 @@ def test_a_goal_is_judged_by_the_median():
 def test_rounds_are_interleaved(tmp_path):
     order = []
     jobs = {name: lambda _, name=name: order.append(name) or sample(1) for name in "ab"}
-    Session(tmp_path, tmp_path / "record.json").measure("title", jobs, 3)
+    Campaign(tmp_path, tmp_path / "record.json").measure("title", jobs, 3)
     assert "".join(order) == "abbaab"
 
 

@@ -5,10 +5,10 @@ The modules that read snapshots need numpy and h5py, so only the rows that use t
 
 from dataclasses import replace
 
+from .campaign import OURS, Campaign, Series, print_table, rate, ratios, seconds
 from .case import Case, Settings, side_by_side
 from .measure import Job
 from .peer import PeerCase, Refinement
-from .session import OURS, Series, Session, print_table, rate, ratios, seconds
 
 PEER = "Athena++ VL2, PLM"
 TUNED = "coppice, tuned"
@@ -39,24 +39,24 @@ TUNED_BLAST: Settings = {
 }
 
 
-def reflection(session: Session, levels: int, end: float) -> Case:
+def reflection(campaign: Campaign, levels: int, end: float) -> Case:
     """The finest cells have a width of 1/32 over 2^levels."""
     domain: Settings = {"mesh.cells": (128, 32), "mesh.lower": (0, 0), "mesh.upper": (4, 1)}
-    return session.case("dmr", domain | {"amr.max_level": levels, "time.end": end})
+    return campaign.case("dmr", domain | {"amr.max_level": levels, "time.end": end})
 
 
-def blast(session: Session, levels: int, end: float) -> Case:
+def blast(campaign: Campaign, levels: int, end: float) -> Case:
     """The finest cells are those of a grid with 32 times 2^levels along each edge."""
     settings: Settings = {"mesh.cells": (32, 32, 32), "problem.energy": 0.851072}
-    return session.case("sedov", settings | {"amr.max_level": levels, "time.end": end})
+    return campaign.case("sedov", settings | {"amr.max_level": levels, "time.end": end})
 
 
-def reflection_levels(session: Session) -> int:
-    return 1 if session.small else 3
+def reflection_levels(campaign: Campaign) -> int:
+    return 1 if campaign.small else 3
 
 
-def blast_size(session: Session) -> tuple[int, float]:
-    return (1, BLAST_END / 20) if session.small else (2, BLAST_END)
+def blast_size(campaign: Campaign) -> tuple[int, float]:
+    return (1, BLAST_END / 20) if campaign.small else (2, BLAST_END)
 
 
 def print_figures(results: dict[str, Series]) -> None:
@@ -65,72 +65,72 @@ def print_figures(results: dict[str, Series]) -> None:
     print_table(["", *figures[OURS]], rows)
 
 
-def time_of_reflection(session: Session) -> None:
+def time_of_reflection(campaign: Campaign) -> None:
     """time of adaptive double Mach reflection, with every shock on the finest level"""
     from .accuracy import judged, shock_coverage
 
-    levels = reflection_levels(session)
-    case = reflection(session, levels, REFLECTION_END).using(SNAPSHOT)
-    jobs = session.builds(case) | {TUNED: case.using(TUNED_REFLECTION)}
-    if session.peer:
+    levels = reflection_levels(campaign)
+    case = reflection(campaign, levels, REFLECTION_END).using(SNAPSHOT)
+    jobs = campaign.builds(case) | {TUNED: case.using(TUNED_REFLECTION)}
+    if campaign.peer:
         refinement = Refinement(levels, refine=0.1, coarsen=0.05, fields="pressure")
-        peer = PeerCase(session.peer, "dmr", (128, 32), (16, 16), cfl=0.5, end=REFLECTION_END)
+        peer = PeerCase(campaign.peer, "dmr", (128, 32), (16, 16), cfl=0.5, end=REFLECTION_END)
         jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
     width = 1 / 32 / 2**levels
     jobs = {name: judged(job, lambda b: shock_coverage(b, width)) for name, job in jobs.items()}
-    results = session.compare(REFLECTION, jobs, 1)
+    results = campaign.compare(REFLECTION, jobs, 1)
     print_figures(results)
     for name in (OURS, TUNED):
         coarse = (sample.figures["coarse_shock_cells"] for sample in results[name])
-        session.report(f"{name}: shock cells off the finest level", coarse, at_most=0)
+        campaign.report(f"{name}: shock cells off the finest level", coarse, at_most=0)
         if PEER in results:
             times = ratios(results[name], results[PEER], seconds)
-            session.report(f"{name}: time over the peer's", times, at_most=1 / 3)
+            campaign.report(f"{name}: time over the peer's", times, at_most=1 / 3)
 
 
-def time_of_blast(session: Session) -> None:
+def time_of_blast(campaign: Campaign) -> None:
     """time and error of the adaptive 3D Sedov blast"""
     from .accuracy import judged, sedov_errors
 
-    levels, end = blast_size(session)
-    case = blast(session, levels, end).using(SNAPSHOT)
-    jobs = session.builds(case) | {TUNED: case.using(TUNED_BLAST)}
-    if session.peer:
+    levels, end = blast_size(campaign)
+    case = blast(campaign, levels, end).using(SNAPSHOT)
+    jobs = campaign.builds(case) | {TUNED: case.using(TUNED_BLAST)}
+    if campaign.peer:
         refinement = Refinement(levels, refine=0.3, coarsen=0.15, fields="pressure")
-        peer = PeerCase(session.peer, "sedov", (32,) * 3, (8,) * 3, cfl=0.5, end=end)
+        peer = PeerCase(campaign.peer, "sedov", (32,) * 3, (8,) * 3, cfl=0.5, end=end)
         jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
     jobs = {name: judged(job, lambda b: sedov_errors(b, end)) for name, job in jobs.items()}
-    results = session.compare(BLAST, jobs, 1)
+    results = campaign.compare(BLAST, jobs, 1)
     print_figures(results)
     for name in (OURS, TUNED) if PEER in results else ():
         times = ratios(results[name], results[PEER], seconds)
         errors = ratios(results[name], results[PEER], lambda s: s.figures["density_l1"])
-        session.report(f"{name}: time over the peer's", times, at_most=1)
-        session.report(f"{name}: density error over the peer's", errors, at_most=1)
+        campaign.report(f"{name}: time over the peer's", times, at_most=1)
+        campaign.report(f"{name}: density error over the peer's", errors, at_most=1)
 
 
-def mesh_overhead(session: Session) -> None:
+def mesh_overhead(campaign: Campaign) -> None:
     """share of ghost fill, flux correction and regridding in the runs of rows 4 and 5"""
     cases = {
-        REFLECTION: reflection(session, reflection_levels(session), REFLECTION_END),
-        BLAST: blast(session, *blast_size(session)),
+        REFLECTION: reflection(campaign, reflection_levels(campaign), REFLECTION_END),
+        BLAST: blast(campaign, *blast_size(campaign)),
     }
     for title, case in cases.items():
-        results = session.comparisons.get(title) or session.compare(title, {OURS: case}, 1)
+        results = campaign.comparisons.get(title) or campaign.compare(title, {OURS: case}, 1)
         shares = (s.share("ghost_fill", "flux_correction", "regrid") for s in results[OURS])
-        session.report(f"{title}: the mesh's share of the time", shares, at_most=0.2)
+        campaign.report(f"{title}: the mesh's share of the time", shares, at_most=0.2)
 
 
-def two_cores(session: Session) -> None:
+def two_cores(campaign: Campaign) -> None:
     """two ranks, or two threads, against two serial runs side by side"""
-    case = reflection(session, reflection_levels(session), REFLECTION_END)
+    case = reflection(campaign, reflection_levels(campaign), REFLECTION_END)
     serial = "two serial runs"
     jobs: dict[str, Job] = {
         serial: side_by_side(case),
         "two ranks": replace(case, ranks=2),
         "two threads": replace(case, threads=2),
     }
-    results = session.compare(f"{REFLECTION}, on two cores", jobs, 1)
+    results = campaign.compare(f"{REFLECTION}, on two cores", jobs, 1)
     for name in ("two ranks", "two threads"):
         throughput = ratios(results[name], results[serial], rate)
-        session.report(f"throughput of {name} over {serial}", throughput, at_least=0.9)
+        campaign.report(f"throughput of {name} over {serial}", throughput, at_least=0.9)

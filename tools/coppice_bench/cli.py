@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from . import adaptive, scaling, uniform, vortex
+from .campaign import Campaign, describe_machine
 from .measure import BenchError
-from .session import Session, describe_machine
 
-ROWS: dict[str, Callable[[Session], None]] = {
+ROWS: dict[str, Callable[[Campaign], None]] = {
     "quick": uniform.survey,
     "1": uniform.rate_2d,
     "2": uniform.rate_3d,
@@ -104,15 +104,15 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def run_rows(session: Session, rows: Sequence[str]) -> bool:
+def run_rows(campaign: Campaign, rows: Sequence[str]) -> bool:
     """Goes on after a row fails, and returns whether none did."""
     sound = True
-    for session.row in rows:
-        print(f"\n== {session.row}: {ROWS[session.row].__doc__}", flush=True)
+    for campaign.row in rows:
+        print(f"\n== {campaign.row}: {ROWS[campaign.row].__doc__}", flush=True)
         try:
-            ROWS[session.row](session)
+            ROWS[campaign.row](campaign)
         except (BenchError, OSError) as error:
-            print(f"error in row {session.row}: {error}", file=sys.stderr)
+            print(f"error in row {campaign.row}: {error}", file=sys.stderr)
             sound = False
     return sound
 
@@ -125,7 +125,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     rows = [
         name for name in ROWS if name in options.rows or ("all" in options.rows and name != "quick")
     ]
-    session = Session(
+    campaign = Campaign(
         program=options.program,
         record=options.json,
         against=options.against,
@@ -137,21 +137,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         overrides=dict(options.set),
     )
     try:
-        session.save()
+        campaign.save()
     except OSError as error:
         parser.error(f"cannot write {options.json}: {error.strerror}")
 
-    print(f"{session.program} on {describe_machine()}")
+    print(f"{campaign.program} on {describe_machine()}")
     try:
-        sound = run_rows(session, rows or ["quick"])
+        sound = run_rows(campaign, rows or ["quick"])
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         sound = False
     if len(rows) > 1:
         print("\n== Findings")
-        for finding in session.findings:
+        for finding in campaign.findings:
             print(f"  {finding.row:>5}  {finding}")
-    if session.small:
+    if campaign.small:
         print("\nThe goals are for the full size, not for --small.")
-    print(f"\nEvery run is recorded in {session.record}")
+    print(f"\nEvery run is recorded in {campaign.record}")
     return 0 if sound else 1

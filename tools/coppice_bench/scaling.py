@@ -4,10 +4,10 @@ import itertools
 import math
 from dataclasses import replace
 
+from .campaign import Campaign, print_table, ratios
 from .case import Case, Settings
 from .measure import Job, Sample
 from .peer import PeerCase
-from .session import Session, print_table, ratios
 
 # What the estimate for a large machine assumes.
 MANY_RANKS = 10_000
@@ -27,27 +27,27 @@ def mesh_bytes_per_cell(sample: Sample) -> float:
     return (sample.peak_bytes - before) / sample.cells
 
 
-def memory(session: Session) -> None:
+def memory(campaign: Campaign) -> None:
     """memory per leaf cell of large 3D runs"""
-    edge = 32 if session.small else 160
-    uniform = session.case("explosion", {"mesh.cells": (edge,) * 3, "time.max_steps": 2})
+    edge = 32 if campaign.small else 160
+    uniform = campaign.case("explosion", {"mesh.cells": (edge,) * 3, "time.max_steps": 2})
     adaptive = uniform.using({"amr.max_level": 1, "amr.regrid_interval": 1})
     jobs: dict[str, Job] = {
         "uniform": uniform,
         "adaptive": adaptive.using({"amr.subcycle": False}),
         "adaptive, subcycled": adaptive.using({"amr.subcycle": True}),
     }
-    if session.peer:
+    if campaign.peer:
         jobs["Athena++, uniform"] = PeerCase(
-            session.peer, "sedov", (edge,) * 3, (edge // 2,) * 3, 0.3, steps=1
+            campaign.peer, "sedov", (edge,) * 3, (edge // 2,) * 3, 0.3, steps=1
         )
     goals = {"uniform": 100, "adaptive": 100, "adaptive, subcycled": 150}
-    for name, series in session.compare("Memory of a 3D explosion", jobs, 1).items():
+    for name, series in campaign.compare("Memory of a 3D explosion", jobs, 1).items():
         label = f"{name}, {series[0].cells / 1e6:.1f} M cells: bytes per cell"
-        session.report(label, map(bytes_per_cell, series), at_most=goals.get(name))
+        campaign.report(label, map(bytes_per_cell, series), at_most=goals.get(name))
 
 
-def tiled(session: Session, tiles: tuple[int, ...], edge: int, steps: int) -> Case:
+def tiled(campaign: Campaign, tiles: tuple[int, ...], edge: int, steps: int) -> Case:
     """A periodic wave on unit tiles of edge^d cells, each with one corner refined."""
     settings: Settings = {
         "mesh.cells": tuple(edge * count for count in tiles),
@@ -62,18 +62,18 @@ def tiled(session: Session, tiles: tuple[int, ...], edge: int, steps: int) -> Ca
     for number, corner in enumerate(itertools.product(*map(range, tiles)), start=1):
         lower, upper = ([x + offset for x in corner] for offset in (0.01, 0.49))
         settings[f"amr.region{number}"] = (1, *lower, *upper)
-    return session.case("wave", settings)
+    return campaign.case("wave", settings)
 
 
-def more_patches(session: Session) -> None:
+def more_patches(campaign: Campaign) -> None:
     """time and memory per cell with ten times the patches"""
-    edge = 128 if session.small else 384
-    jobs = {"one tile": tiled(session, (1, 1), edge, 6), "ten": tiled(session, (5, 2), edge, 6)}
-    results = session.compare("A partly refined 2D wave, and ten copies of it", jobs, 3)
+    edge = 128 if campaign.small else 384
+    jobs = {"one tile": tiled(campaign, (1, 1), edge, 6), "ten": tiled(campaign, (5, 2), edge, 6)}
+    results = campaign.compare("A partly refined 2D wave, and ten copies of it", jobs, 3)
     times = ratios(results["ten"], results["one tile"], lambda sample: 1 / sample.rate)
     sizes = ratios(results["ten"], results["one tile"], mesh_bytes_per_cell)
-    session.report("time per cell, ten tiles over one", times, at_most=1.15)
-    session.report("memory per cell, ten tiles over one", sizes, at_most=1.15)
+    campaign.report("time per cell, ten tiles over one", times, at_most=1.15)
+    campaign.report("memory per cell, ten tiles over one", sizes, at_most=1.15)
 
 
 def tiles_for(ranks: int, dimension: int) -> tuple[int, ...]:
@@ -121,17 +121,17 @@ def load_row(name: str, sample: Sample) -> list[str]:
     ]
 
 
-def many_ranks(session: Session) -> None:
+def many_ranks(campaign: Campaign) -> None:
     """messages, bytes, imbalance and memory per rank on up to 64 ranks, and an estimate"""
-    counts = [2**power for power in range(3 if session.small else 7)]
+    counts = [2**power for power in range(3 if campaign.small else 7)]
     for dimension, edge, steps in ((2, 256, 4), (3, 32, 2)):
         jobs = {
-            str(n): replace(tiled(session, tiles_for(n, dimension), edge, steps), ranks=n)
+            str(n): replace(tiled(campaign, tiles_for(n, dimension), edge, steps), ranks=n)
             for n in counts
         }
-        results = session.measure(f"One {dimension}D tile a rank; the busiest rank", jobs, 1)
+        results = campaign.measure(f"One {dimension}D tile a rank; the busiest rank", jobs, 1)
         samples = {name: series[0] for name, series in results.items()}
         header = ["ranks", "cells", "messages/step", "kB/step", "imbalance", "MB", "MB of mesh"]
         print_table(header, itertools.starmap(load_row, samples.items()))
         estimate = estimated_efficiency(samples["1"], samples[str(counts[-1])])
-        session.report(f"{dimension}D efficiency on {MANY_RANKS} ranks, an estimate", [estimate])
+        campaign.report(f"{dimension}D efficiency on {MANY_RANKS} ranks, an estimate", [estimate])

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from .campaign import OURS, Campaign, print_table
 from .case import Settings
 from .measure import Job, Sample
 from .peer import PeerCase
-from .session import OURS, Session, print_table
 
 TARGET = 1e-3
 FINEST_PEER_GRID = 144
@@ -52,9 +52,9 @@ def time_to_target(scheme: Scheme, coarse: Sample, fine: Sample) -> float:
     return fine.seconds * math.pow(error(fine) / TARGET, 3 / order)
 
 
-def our_scheme(session: Session, options: Settings, cells: tuple[int, int]) -> Scheme:
+def our_scheme(campaign: Campaign, options: Settings, cells: tuple[int, int]) -> Scheme:
     def job(edge: int) -> Job:
-        case = session.case("vortex", options | {"mesh.cells": (edge, edge), "time.end": 20})
+        case = campaign.case("vortex", options | {"mesh.cells": (edge, edge), "time.end": 20})
 
         def run(directory: Path) -> Sample:
             sample = case(directory)
@@ -66,7 +66,7 @@ def our_scheme(session: Session, options: Settings, cells: tuple[int, int]) -> S
     return Scheme(job, cells, order=1)
 
 
-def peer_schemes(session: Session) -> dict[str, Scheme]:
+def peer_schemes(campaign: Campaign) -> dict[str, Scheme]:
     from .accuracy import judged, vortex_errors
 
     def scheme(program: Path, cfl: float, steps: str, faces: str, order: int) -> Scheme:
@@ -76,28 +76,28 @@ def peer_schemes(session: Session) -> dict[str, Scheme]:
             case = PeerCase(program, "vortex", grid, grid, courant, steps, faces, snapshot=True)
             return judged(case, vortex_errors)
 
-        cells = FINEST_PEER_GRID // (4 if session.small else 1)
+        cells = FINEST_PEER_GRID // (4 if campaign.small else 1)
         return Scheme(job, (cells * 2 // 3, cells), order)
 
     schemes = {}
-    if session.peer:
-        schemes["Athena++ VL2, PLM"] = scheme(session.peer, 0.5, "vl2", "2", order=2)
-    if high := session.peer_high_order:
+    if campaign.peer:
+        schemes["Athena++ VL2, PLM"] = scheme(campaign.peer, 0.5, "vl2", "2", order=2)
+    if high := campaign.peer_high_order:
         schemes["Athena++ RK3, WENO-Z"] = scheme(high, 0.8, "rk3", "wenoz", order=2)
         schemes["Athena++ fourth order"] = scheme(high, 1.1, "rk4", "4", order=4)
     return schemes
 
 
-def time_to_error(session: Session) -> None:
+def time_to_error(campaign: Campaign) -> None:
     """time to an L1 error of 1e-3 on the paper's vortex"""
-    peers = peer_schemes(session)
+    peers = peer_schemes(campaign)
     schemes = {
-        OURS: our_scheme(session, {}, (64, 96) if session.small else (192, 320)),
-        BEST: our_scheme(session, BEST_OPTIONS, (16, 32) if session.small else (48, 64)),
+        OURS: our_scheme(campaign, {}, (64, 96) if campaign.small else (192, 320)),
+        BEST: our_scheme(campaign, BEST_OPTIONS, (16, 32) if campaign.small else (48, 64)),
         **peers,
     }
     jobs = {f"{name}, {n}": s.job(n) for name, s in schemes.items() for n in s.cells}
-    results = session.compare("The vortex, by cells along the edge of level 0", jobs, 1)
+    results = campaign.compare("The vortex, by cells along the edge of level 0", jobs, 1)
 
     times, rows = {}, []
     for name, scheme in schemes.items():
@@ -109,9 +109,9 @@ def time_to_error(session: Session) -> None:
         rows.append([name, f"{error(coarse):.3g}", f"{error(fine):.3g}", f"{order:.2f}", how])
     print_table(["", "coarser error", "finer error", "order", "time is"], rows)
     for name, values in times.items():
-        session.report(f"{name}: seconds to {TARGET:g}", values)
+        campaign.report(f"{name}: seconds to {TARGET:g}", values)
     if peers:
         fastest = [min(values) for values in zip(*(times[name] for name in peers), strict=True)]
         for name, goal in ((OURS, 3), (BEST, 10)):
             gains = (theirs / ours for theirs, ours in zip(fastest, times[name], strict=True))
-            session.report(f"time of the peer's best scheme over {name}", gains, at_least=goal)
+            campaign.report(f"time of the peer's best scheme over {name}", gains, at_least=goal)

@@ -99,7 +99,7 @@ class Finding:
 
 
 @dataclass
-class Session:
+class Campaign:
     program: Path
     record: Path
     against: Sequence[Path] = ()
