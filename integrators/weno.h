@@ -9,8 +9,14 @@
 #include "base/vec.h"
 #include "integrators/step.h"
 
-/* With power 2 the weights need few divisions, if epsilon keeps their products in range. */
-typedef enum { COP_WENO_SQUARED_JS, COP_WENO_SQUARED_Z, COP_WENO_GENERAL } cop_weno_path;
+/* With the usual powers the weights need few divisions, if epsilon keeps their products in range.
+ */
+typedef enum {
+    COP_WENO_SQUARED_JS,
+    COP_WENO_SQUARED_Z,
+    COP_WENO_LINEAR_Z,
+    COP_WENO_GENERAL
+} cop_weno_path;
 
 typedef struct {
     cop_weno kind;
@@ -26,6 +32,8 @@ static inline cop_weno_rule cop_weno_rule_of(const cop_scheme *scheme)
         rule.path = COP_WENO_SQUARED_JS;
     if (rule.power == 2 && rule.kind == COP_WENO_Z && scheme->weno_epsilon >= 1e-50)
         rule.path = COP_WENO_SQUARED_Z;
+    if (rule.power == 1 && rule.kind == COP_WENO_Z && scheme->weno_epsilon >= 1e-40)
+        rule.path = COP_WENO_LINEAR_Z;
     return rule;
 }
 
@@ -66,6 +74,11 @@ COP_INLINE void cop_weno_factors(const cop_weno_rule *rule, cop_weno_path path,
         return;
     }
     cop_vec others[3] = {beta[1] * beta[2], beta[0] * beta[2], beta[0] * beta[1]};
+    if (path == COP_WENO_LINEAR_Z) {
+        COP_EACH (k, 3)
+            factor[k] = cop_fma(cop_abs(beta[0] - beta[2]), others[k], others[1] * beta[1]);
+        return;
+    }
     cop_vec tau = (beta[0] - beta[2]) / (others[1] * beta[1]);
     COP_EACH (k, 3) {
         cop_vec ratio = tau * others[k];

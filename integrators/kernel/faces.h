@@ -90,6 +90,9 @@ COP_INLINE void weigh_fields(const sweep *sw, const split_jumps *jumps, state co
     else if (sw->weno.path == COP_WENO_SQUARED_Z)
         FOR_VARS (&sw->law, v)
             correction[v] = weigh_field(sw, COP_WENO_SQUARED_Z, jumps, v);
+    else if (sw->weno.path == COP_WENO_LINEAR_Z)
+        FOR_VARS (&sw->law, v)
+            correction[v] = weigh_field(sw, COP_WENO_LINEAR_Z, jumps, v);
     else
         FOR_VARS (&sw->law, v)
             correction[v] = weigh_field(sw, COP_WENO_GENERAL, jumps, v);

@@ -64,8 +64,11 @@ static void a_jump_of_any_size_gives_the_upwind_value(void **unused)
 {
     (void)unused;
     for (int exponent = -12; exponent <= 16; exponent += 4)
-        for (cop_weno kind = COP_WENO_JS; kind <= COP_WENO_Z; kind++) {
-            const cop_scheme scheme = {.weno = kind, .weno_epsilon = 1e-36, .weno_power = 2};
+        /* A jump leaks (epsilon / size^2)^power, so power 1 hides only those above 1e-11. */
+        for (int rule = 0; rule < (exponent > -11 ? 3 : 2); rule++) {
+            const cop_scheme scheme = {.weno = rule ? COP_WENO_Z : COP_WENO_JS,
+                                       .weno_epsilon = 1e-36,
+                                       .weno_power = rule == 2 ? 1 : 2};
             const double size = pow(10, exponent), jump[6] = {0, 0, 0, size, size, size};
             assert_true(fabs(on_jumps(&scheme, jump, jump) / size - 1) < 1e-14);
             assert_true(fabs(on_jumps(&scheme, jump, (double[6]){0}) / size) < 1e-14);
