@@ -17,21 +17,12 @@ static void fill_tiles(const cop_tiles *tiles, int dim, int nvar, const cop_box 
                        const double *u)
 {
     const int size = tiles->size;
-    cop_box touched;
-    for (int a = 0; a < 3; a++) {
-        touched.lo[a] = box->lo[a] / size;
-        touched.hi[a] = (box->hi[a] + size - 1) / size;
-    }
+    const cop_box touched = cop_box_coarsen(*box, dim, size);
     COP_FOR_BOX (touched, i, j, k) {
         double *tile = tiles->tile[(k * tiles->count[1] + j) * tiles->count[0] + i];
         const int corner[3] = {i * size, j * size, k * size};
-        cop_box part;
-        for (int a = 0; a < 3; a++) {
-            part.lo[a] = box->lo[a] - corner[a];
-            part.hi[a] = box->hi[a] - corner[a];
-        }
         if (tile)
-            fill_tile(tile, size, dim, nvar, part, u);
+            fill_tile(tile, size, dim, nvar, cop_box_from(*box, corner), u);
     }
 }
 
