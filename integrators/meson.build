@@ -5,3 +5,4 @@ integrators = declare_dependency(
     'step.c',
     dependencies: physics),
   dependencies: physics)
+subdir('systems')

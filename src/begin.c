@@ -2,11 +2,11 @@
 #include "src/run.h"
 
 #include "amr/agree.h"
+#include "src/diagnostics/measure.h"
 #include "src/input/report.h"
 #include "src/io/checkpoint.h"
 #include "src/io/directory.h"
 #include "src/io/file.h"
-#include "src/io/measure.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

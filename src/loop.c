@@ -4,8 +4,8 @@
 #include "amr/agree.h"
 #include "base/clock.h"
 #include "src/output.h"
+#include "src/output_times.h"
 #include "src/progress.h"
-#include "src/schedule.h"
 #include "src/stop.h"
 
 #include <inttypes.h>

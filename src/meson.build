@@ -1,6 +1,6 @@
-subdir('systems')
 subdir('input')
 subdir('sim')
+subdir('diagnostics')
 subdir('io')
 
 program_sources = files(
@@ -9,9 +9,9 @@ program_sources = files(
   'loop.c',
   'machine.c',
   'output.c',
+  'output_times.c',
   'program.c',
   'progress.c',
-  'schedule.c',
   'stop.c',
 )
 
@@ -19,6 +19,7 @@ program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5
                         xxhash, cjson]
 
 # Everything but main(): the program and the unit tests link against this.
-libcoppice = static_library('coppice', program_sources, input_sources, sim_sources, io_sources,
-                            dependencies: program_dependencies, install: true)
+libcoppice = static_library('coppice', program_sources, input_sources, sim_sources,
+                            diagnostics_sources, io_sources, dependencies: program_dependencies,
+                            install: true)
 program = declare_dependency(link_with: libcoppice, dependencies: program_dependencies)

@@ -6,7 +6,7 @@
 #include "src/io/picture.h"
 #include "src/io/snapshot.h"
 #include "src/io/summary.h"
-#include "src/schedule.h"
+#include "src/output_times.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -2,8 +2,8 @@
 #ifndef COP_OUTPUT_H
 #define COP_OUTPUT_H
 
+#include "src/diagnostics/history.h"
 #include "src/io/directory.h"
-#include "src/io/history.h"
 #include "src/run.h"
 
 /* The files of one kind that this process has written. */

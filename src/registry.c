@@ -1,7 +1,7 @@
 #include "src/registry.h"
 
+#include "integrators/systems/builtin.h"
 #include "src/sim/criteria.h"
-#include "src/systems/builtin.h"
 
 #include <strings.h>
 

@@ -1,17 +1,10 @@
 #include "src/input/keys.h"
 
+#include "src/input/key_tables.h"
 #include "src/input/text.h"
 
-#include <float.h>
 #include <limits.h>
 #include <string.h>
-
-#define KEY(key, kind, member, default_text, ...)                                                  \
-    {                                                                                              \
-        .name = (key), .type = (kind), .offset = offsetof(cop_settings, member),                   \
-        .fallback = (default_text), __VA_ARGS__                                                    \
-    }
-#define NOT_NEGATIVE .min = 0, .max = DBL_MAX
 
 static const cop_parameter problem_keys[] = {
     KEY("name", COP_TEXT, problem, NULL,
@@ -41,60 +34,6 @@ static const cop_parameter boundary_keys[] = {
                 "side's and the upper side's"),
     KEY("y", COP_TEXT, boundary[1], "outflow", .help = "The same along y"),
     KEY("z", COP_TEXT, boundary[2], "outflow", .help = "The same along z; ignored in 2D"),
-    {0}};
-
-static const cop_parameter amr_keys[] = {
-    KEY("max_level", COP_INTEGER, config.grid.max_level, "0", .max = COP_MAX_LEVEL,
-        .help = "Refined levels, each with cells of half the width; 0 is a uniform grid"),
-    KEY("criterion", COP_TEXT, criterion, "lohner",
-        .help = "What marks cells for refinement: a criterion that --problems lists, or none"),
-    KEY("refine_above", COP_REAL, config.amr.refine_above, "auto", NOT_NEGATIVE,
-        .help = "Refine where the criterion exceeds this. auto: the criterion's own value"),
-    KEY("coarsen_below", COP_REAL, config.amr.coarsen_below, "auto", NOT_NEGATIVE,
-        .help = "Coarsen where the criterion stays below this; at most refine_above. auto: the "
-                "criterion's own fraction of refine_above"),
-    KEY("variables", COP_TEXT, variables, "auto",
-        .help = "The primitive variables that the criterion looks at, or all. auto: the system's "
-                "choice"),
-    KEY("subcycle", COP_BOOLEAN, config.amr.subcycle, "auto",
-        .help = "Each level takes its own time step. auto: on for sfpif3 and sfpif4 with "
-                "refinement"),
-    KEY("regrid_interval", COP_INTEGER, config.amr.regrid_interval, "auto", .min = 1, .max = 1000,
-        .help = "Steps of level 0 between regrids; the buffer grows with it. auto: 4, or with "
-                "subcycling 2 on one refined level and 1 on more"),
-    KEY("buffer", COP_INTEGER, config.amr.buffer, "2", .max = 1000,
-        .help = "Cells kept refined around a feature, beyond those that it can cross between "
-                "regrids"),
-    KEY("q_term", COP_BOOLEAN, config.amr.q_term, "true",
-        .help = "Coarse levels advance cell means; false loses fourth order, for studies"),
-    KEY("flux_correction", COP_BOOLEAN, config.amr.flux_correction, "true",
-        .help = "Coarse cells take the fine fluxes at a level jump; false loses conservation, for "
-                "studies"),
-    {0}};
-
-const cop_parameter cop_region_key =
-    KEY("region1", COP_REALS, region, "none",
-        .help = "A box held at a level or finer: level, lower corner, upper corner. Likewise "
-                "region2 to region64");
-
-static const cop_parameter scheme_keys[] = {
-    KEY("integrator", COP_CHOICE, config.scheme.integrator, "sfpif4",
-        .choices = "sfpif4 sfpif3 rk3 rk4",
-        .help = "The single-step scheme of order 4 or 3, or SSP Runge-Kutta with 3 or 5 stages"),
-    KEY("taylor", COP_CHOICE, config.scheme.taylor, "nested", .choices = "nested expanded",
-        .help = "The form of the time-averaged flux; expanded is the paper's, and slower"),
-    KEY("weno", COP_CHOICE, config.scheme.weno, "js", .choices = "js z",
-        .help = "The weights of the fifth-order reconstruction"),
-    KEY("weno_epsilon", COP_REAL, config.scheme.weno_epsilon, "1e-36", .min = 1e-100, .max = 1,
-        .help = "Added to the smoothness indicators"),
-    KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .max = 8,
-        .help = "The exponent in the weights"),
-    KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local",
-        .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the stencil"),
-    KEY("limiter", COP_BOOLEAN, config.scheme.limiter, "true",
-        .help = "Limit fluxes where a state would otherwise not stay admissible"),
-    KEY("skip_uniform", COP_BOOLEAN, config.scheme.skip_uniform, "true",
-        .help = "Patches in one uniform state take a short cut; results are the same either way"),
     {0}};
 
 static const cop_parameter time_keys[] = {
@@ -152,7 +91,7 @@ static const cop_parameter debug_keys[] = {
 
 const cop_section cop_sections[] = {{"problem", problem_keys}, {"physics", physics_keys},
                                     {"mesh", mesh_keys},       {"boundary", boundary_keys},
-                                    {"amr", amr_keys},         {"scheme", scheme_keys},
+                                    {"amr", cop_amr_keys},     {"scheme", cop_scheme_keys},
                                     {"time", time_keys},       {"output", output_keys},
                                     {"debug", debug_keys},     {0}};
 

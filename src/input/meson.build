@@ -1,5 +1,6 @@
 input_sources = files(
   '../registry.c',
+  'amr_keys.c',
   'binding.c',
   'config.c',
   'encoding.c',
@@ -10,6 +11,7 @@ input_sources = files(
   'problem_rules.c',
   'reference.c',
   'refinement_rules.c',
+  'scheme_keys.c',
   'syntax.c',
   'text.c',
   'values.c',

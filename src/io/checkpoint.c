@@ -1,8 +1,8 @@
 #include "src/io/checkpoint.h"
 
 #include "amr/agree.h"
+#include "src/diagnostics/measure.h"
 #include "src/io/h5.h"
-#include "src/io/measure.h"
 #include "src/io/seal.h"
 
 #include <limits.h>

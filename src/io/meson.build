@@ -1,11 +1,8 @@
 io_sources = files(
   'checkpoint.c',
   'directory.c',
-  'exact_sum.c',
   'file.c',
   'h5.c',
-  'history.c',
-  'measure.c',
   'picture.c',
   'picture_canvas.c',
   'picture_font.c',
@@ -16,6 +13,5 @@ io_sources = files(
   'snapshot_header.c',
   'snapshot_tree.c',
   'summary.c',
-  'tally.c',
   'xdmf.c',
 )

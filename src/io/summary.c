@@ -1,8 +1,8 @@
 #include "src/io/summary.h"
 
 #include "amr/agree.h"
+#include "src/diagnostics/measure.h"
 #include "src/io/file.h"
-#include "src/io/measure.h"
 
 #include <cjson/cJSON.h>
 #include <errno.h>

@@ -1,7 +1,7 @@
 #include "tests/unit/lone_block.h"
 
 #include "base/memory.h"
-#include "src/systems/builtin.h"
+#include "integrators/systems/builtin.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "src/io/exact_sum.h"
+#include "src/diagnostics/exact_sum.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* When output is due. Output times are the multiples of an interval, so they follow from the time
  * alone, and a resumed run meets the same ones. */
-#ifndef COP_SCHEDULE_H
-#define COP_SCHEDULE_H
+#ifndef COP_OUTPUT_TIMES_H
+#define COP_OUTPUT_TIMES_H
 
 #include "src/input/config.h"
 

@@ -1,4 +1,4 @@
-#include "src/systems/builtin.h"
+#include "integrators/systems/builtin.h"
 
 extern const cop_kernels cop_euler_2d_kernels, cop_euler_3d_kernels, cop_euler_general_2d_kernels,
     cop_euler_general_3d_kernels, cop_shallow_water_kernels;

@@ -1,8 +1,8 @@
 /* Sums and maxima over all leaves, with the same bits on any number of ranks and threads. */
-#ifndef COP_IO_TALLY_H
-#define COP_IO_TALLY_H
+#ifndef COP_DIAGNOSTICS_TALLY_H
+#define COP_DIAGNOSTICS_TALLY_H
 
-#include "src/io/exact_sum.h"
+#include "src/diagnostics/exact_sum.h"
 #include "src/sim/simulation.h"
 
 /* One thread's running results. */

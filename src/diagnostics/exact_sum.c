@@ -1,4 +1,4 @@
-#include "src/io/exact_sum.h"
+#include "src/diagnostics/exact_sum.h"
 
 #include <math.h>
 #include <stdbool.h>

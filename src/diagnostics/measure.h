@@ -1,7 +1,7 @@
 /* Figures that describe the whole state. All functions are collective, give every rank the result,
  * and give the same bits on any number of ranks and threads. */
-#ifndef COP_IO_MEASURE_H
-#define COP_IO_MEASURE_H
+#ifndef COP_DIAGNOSTICS_MEASURE_H
+#define COP_DIAGNOSTICS_MEASURE_H
 
 #include "src/sim/simulation.h"
 

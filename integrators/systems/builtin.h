@@ -1,6 +1,6 @@
 /* The shipped systems. Each file beside this one compiles the integrators for one of them. */
-#ifndef COP_SRC_SYSTEMS_BUILTIN_H
-#define COP_SRC_SYSTEMS_BUILTIN_H
+#ifndef COP_INTEGRATORS_SYSTEMS_BUILTIN_H
+#define COP_INTEGRATORS_SYSTEMS_BUILTIN_H
 
 #include "integrators/step.h"
 

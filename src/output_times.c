@@ -1,4 +1,4 @@
-#include "src/schedule.h"
+#include "src/output_times.h"
 
 /* Times this close, relative to their size, are one: 3 * 0.1 is 0.3, and 3 * 0.3333333333 is 1. */
 static const double tolerance = 1e-9;

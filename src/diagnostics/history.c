@@ -1,8 +1,8 @@
-#include "src/io/history.h"
+#include "src/diagnostics/history.h"
 
 #include "base/memory.h"
+#include "src/diagnostics/measure.h"
 #include "src/io/file.h"
-#include "src/io/measure.h"
 
 #include <errno.h>
 #include <fcntl.h>

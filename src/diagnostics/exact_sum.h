@@ -1,6 +1,6 @@
 /* Sums of doubles without rounding, so that the order of the terms cannot matter. */
-#ifndef COP_IO_EXACT_SUM_H
-#define COP_IO_EXACT_SUM_H
+#ifndef COP_DIAGNOSTICS_EXACT_SUM_H
+#define COP_DIAGNOSTICS_EXACT_SUM_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "src/io/tally.h"
+#include "src/diagnostics/tally.h"
 
 #include "base/memory.h"
 

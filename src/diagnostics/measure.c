@@ -1,7 +1,7 @@
-#include "src/io/measure.h"
+#include "src/diagnostics/measure.h"
 
 #include "base/vec.h"
-#include "src/io/tally.h"
+#include "src/diagnostics/tally.h"
 #include "src/sim/sample.h"
 
 #include <stdlib.h>

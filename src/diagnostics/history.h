@@ -1,6 +1,6 @@
 /* The history file: one row of totals, extremes and patch counts every few steps. */
-#ifndef COP_IO_HISTORY_H
-#define COP_IO_HISTORY_H
+#ifndef COP_DIAGNOSTICS_HISTORY_H
+#define COP_DIAGNOSTICS_HISTORY_H
 
 #include "src/sim/simulation.h"
 

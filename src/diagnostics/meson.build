@@ -1,0 +1,6 @@
+diagnostics_sources = files(
+  'exact_sum.c',
+  'history.c',
+  'measure.c',
+  'tally.c',
+)

@@ -1,0 +1,22 @@
+/* The keys of [scheme]. */
+#include "src/input/key_tables.h"
+
+const cop_parameter cop_scheme_keys[] = {
+    KEY("integrator", COP_CHOICE, config.scheme.integrator, "sfpif4",
+        .choices = "sfpif4 sfpif3 rk3 rk4",
+        .help = "The single-step scheme of order 4 or 3, or SSP Runge-Kutta with 3 or 5 stages"),
+    KEY("taylor", COP_CHOICE, config.scheme.taylor, "nested", .choices = "nested expanded",
+        .help = "The form of the time-averaged flux; expanded is the paper's, and slower"),
+    KEY("weno", COP_CHOICE, config.scheme.weno, "js", .choices = "js z",
+        .help = "The weights of the fifth-order reconstruction"),
+    KEY("weno_epsilon", COP_REAL, config.scheme.weno_epsilon, "1e-36", .min = 1e-100, .max = 1,
+        .help = "Added to the smoothness indicators"),
+    KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .max = 8,
+        .help = "The exponent in the weights"),
+    KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local",
+        .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the stencil"),
+    KEY("limiter", COP_BOOLEAN, config.scheme.limiter, "true",
+        .help = "Limit fluxes where a state would otherwise not stay admissible"),
+    KEY("skip_uniform", COP_BOOLEAN, config.scheme.skip_uniform, "true",
+        .help = "Patches in one uniform state take a short cut; results are the same either way"),
+    {0}};
