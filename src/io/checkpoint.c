@@ -16,31 +16,33 @@ typedef struct {
     const char *name;
     size_t offset;
     enum { REAL, COUNT, HASH } kind;
+    int since; /* the first format version that has it; from older files it is read as 0 */
 } scalar;
 
 #define TIMELINE(member) #member, offsetof(cop_checkpoint, timeline.member)
 #define LEDGER(member) #member, offsetof(cop_checkpoint, ledger.member)
 
 static const scalar scalars[] = {
-    {TIMELINE(time), REAL},
-    {TIMELINE(dt), REAL},
-    {TIMELINE(lowest_rate), REAL},
-    {TIMELINE(step), COUNT},
-    {TIMELINE(cell_updates), COUNT},
-    {TIMELINE(ghost_exchanges), COUNT},
-    {TIMELINE(flux_corrections), COUNT},
-    {TIMELINE(limited_faces), COUNT},
-    {TIMELINE(regrids), COUNT},
-    {TIMELINE(retries), COUNT},
-    {LEDGER(next_snapshot), COUNT},
-    {LEDGER(next_checkpoint), COUNT},
-    {LEDGER(snapshot_step), COUNT},
-    {"state_hash", offsetof(cop_checkpoint, state_hash), HASH},
+    {TIMELINE(time), REAL, 1},
+    {TIMELINE(dt), REAL, 1},
+    {TIMELINE(lowest_rate), REAL, 1},
+    {TIMELINE(step), COUNT, 1},
+    {TIMELINE(cell_updates), COUNT, 1},
+    {TIMELINE(ghost_exchanges), COUNT, 1},
+    {TIMELINE(flux_corrections), COUNT, 1},
+    {TIMELINE(limited_faces), COUNT, 1},
+    {TIMELINE(regrids), COUNT, 1},
+    {TIMELINE(retries), COUNT, 1},
+    {TIMELINE(halving_levels), COUNT, 2},
+    {LEDGER(next_snapshot), COUNT, 1},
+    {LEDGER(next_checkpoint), COUNT, 1},
+    {LEDGER(snapshot_step), COUNT, 1},
+    {"state_hash", offsetof(cop_checkpoint, state_hash), HASH, 1},
 };
 
 enum { SCALAR_COUNT = sizeof scalars / sizeof *scalars };
 
-_Static_assert(sizeof(cop_timeline) == 10 * sizeof(int64_t), "list each member in `scalars`");
+_Static_assert(sizeof(cop_timeline) == 11 * sizeof(int64_t), "list each member in `scalars`");
 _Static_assert(sizeof(cop_key) == 4 * sizeof(int), "a key is stored as four integers");
 
 static hid_t scalar_type(const scalar *entry)
@@ -169,7 +171,8 @@ static void read_numbers(cop_checkpoint *checkpoint)
     cop_h5 *file = checkpoint->file;
     cop_ledger *ledger = &checkpoint->ledger;
     for (const scalar *entry = scalars; entry < scalars + SCALAR_COUNT; entry++)
-        read_scalar(checkpoint, entry);
+        if (entry->since <= checkpoint->format)
+            read_scalar(checkpoint, entry);
     if (isinf(checkpoint->timeline.time))
         refuse(file, "time", "is out of range");
     if (ledger->next_snapshot > LARGEST_FILE_NUMBER)
@@ -190,6 +193,7 @@ cop_checkpoint *cop_checkpoint_open(MPI_Comm comm, const char *path, cop_error *
     if (!cop_seal_verify(comm, path, &seal, error))
         return NULL;
     cop_checkpoint *checkpoint = cop_alloc(1, sizeof *checkpoint);
+    checkpoint->format = (int)seal.format;
     checkpoint->size = seal.size;
     checkpoint->ledger =
         (cop_ledger){.run_id = seal.run_id, .stamp = seal.stamp, .seconds = seal.seconds};

@@ -12,6 +12,7 @@ bool cop_checkpoint_write(const cop_simulation *simulation, const cop_ledger *le
 
 /* A checkpoint whose checksums hold, with all but its mesh read. */
 typedef struct {
+    int format;  /* the version in which it was written */
     char *input; /* the resolved input, as text */
     cop_timeline timeline;
     cop_ledger ledger;

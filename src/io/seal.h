@@ -5,7 +5,7 @@
 
 #include "src/io/ledger.h"
 
-enum { COP_SEAL_BYTES = 512, COP_CHECKPOINT_FORMAT = 1 };
+enum { COP_SEAL_BYTES = 512, COP_CHECKPOINT_FORMAT = 2 };
 
 typedef struct {
     uint64_t format;

@@ -14,6 +14,7 @@ typedef struct {
     double lowest_rate; /* the least speed over cell width so far: reveals a collapse of dt */
     int64_t step;
     int64_t cell_updates, ghost_exchanges, flux_corrections, limited_faces, regrids, retries;
+    int64_t halving_levels; /* bit l: level l halves the step, under amr.subcycle = cheapest */
 } cop_timeline;
 
 typedef enum {

@@ -57,8 +57,8 @@ def test_a_bad_file_is_refused_with_the_cause(coppice, victim, spoil, cause, ran
 
 
 def test_a_newer_format_is_refused(coppice, victim):
-    reseal(victim, version=2)
-    assert "format version 2" in refusal(coppice, victim)
+    reseal(victim, version=3)
+    assert "format version 3" in refusal(coppice, victim)
 
 
 def test_1000_corruptions_are_all_skipped_by_name(coppice, sound):

@@ -19,9 +19,10 @@ def xxh3(data, seed=0):
     return _xxh3(bytes(data), len(data), seed)
 
 
-def reseal(path, version=1):
-    """Makes the seal of an edited checkpoint hold again."""
+def reseal(path, version=None):
+    """Makes the seal of an edited checkpoint hold again; it keeps its version unless given one."""
     data = bytearray(path.read_bytes())
+    version = version or struct.unpack_from("<Q", data, 24)[0]
     starts = enumerate(range(SEAL_BYTES, len(data), BLOCK_BYTES))
     checksum = sum(xxh3(data[start : start + BLOCK_BYTES], seed) for seed, start in starts)
     struct.pack_into("<3Q", data, 24, version, len(data), checksum % 2**64)
