@@ -64,7 +64,7 @@ cop_binding *cop_bind(cop_reader *reader, const char *section, const cop_paramet
     const char *key = cop_lower(cop_format(reader->arena, "%s", parameter->name));
     cop_entry *entry = cop_find_entry(&reader->document, section, key);
     cop_binding *binding = cop_arena_keep(reader->arena, cop_alloc(1, sizeof *binding));
-    *binding = (cop_binding){section, *parameter, owner, entry, NULL, true};
+    *binding = (cop_binding){section, *parameter, owner, entry, .valid = true};
     COP_APPEND(reader->bindings, binding);
     if (entry != NULL) {
         entry->used = true;
@@ -100,6 +100,30 @@ cop_binding *cop_bound(const cop_reader *reader, const char *name)
             return binding;
     }
     abort();
+}
+
+bool cop_is_auto(const cop_binding *binding)
+{
+    return binding->settled || (binding->keyword != NULL && strcmp(binding->keyword, "auto") == 0);
+}
+
+bool cop_has_value(cop_reader *reader, const cop_binding *binding, const char *text)
+{
+    const char *value = binding->keyword;
+    if (value == NULL)
+        value = cop_format_value(reader->arena, &binding->parameter, binding->owner);
+    return binding->valid && strcasecmp(cop_split_words(reader->arena, value), text) == 0;
+}
+
+void cop_suggest(cop_reader *reader, cop_binding *binding, const char *text)
+{
+    binding->settled = cop_is_auto(binding);
+    binding->keyword = NULL;
+    if (!binding->settled)
+        binding->parameter.fallback = text;
+    const char *fault = cop_parse_value(reader->arena, &binding->parameter, text, binding->owner);
+    if (fault != NULL)
+        cop_refuse(reader, binding, "stands for %s, which %s", text, fault);
 }
 
 int cop_choose(cop_reader *reader, cop_binding *binding, const char *names)
@@ -168,18 +192,18 @@ static void append(text_buffer *buffer, const char *text)
         COP_APPEND(*buffer, *text);
 }
 
-/* `auto` stays, so that it follows the overrides of a resume; a comment gives its value. */
+/* `auto` stays, so that it follows the overrides of a resume. A comment gives its value, which a
+ * resume reads back (stored.c). */
 static const char *resolved_line(cop_arena *arena, const cop_binding *binding)
 {
     const char *name = binding->parameter.name;
     const char *value = cop_format_value(arena, &binding->parameter, binding->owner);
+    if (cop_is_auto(binding) && *value != '\0' && strcmp(value, "auto") != 0)
+        return cop_format(arena, "%s = " COP_AUTO_CAME_TO "%s\n", name, value);
     if (binding->keyword == NULL && typed(binding)[0] == '\0')
         return "";
-    if (binding->keyword == NULL)
-        return cop_format(arena, "%s = %s\n", name, value);
-    if (strcmp(binding->keyword, "auto") == 0 && *value != '\0' && strcmp(value, "auto") != 0)
-        return cop_format(arena, "%s = auto  # %s\n", name, value);
-    return cop_format(arena, "%s = %s\n", name, binding->keyword);
+    return cop_format(arena, "%s = %s\n", name,
+                      binding->keyword != NULL ? binding->keyword : value);
 }
 
 const char *cop_write_resolved(cop_reader *reader)

@@ -13,8 +13,14 @@ typedef struct {
     /* "auto", "none" or "all", where that is both the declared default and the value. The member
      * is then 0, until a rule sets it. */
     const char *keyword;
+    /* An `auto` that has its value from a preset or a checkpoint. `keyword` is then NULL, so the
+     * rules take it as given. */
+    bool settled;
     bool valid;
 } cop_binding;
+
+/* How the resolved input writes an `auto`, before the value that it came to. */
+#define COP_AUTO_CAME_TO "auto  # "
 
 /* An input on its way to a configuration. */
 typedef struct {
@@ -22,6 +28,7 @@ typedef struct {
     cop_arena *arena;
     cop_settings *settings;
     bool resuming;
+    const char *stored_text;  /* on resuming, the checkpoint's input */
     const cop_config *stored; /* on resuming with overrides, the configuration without; else NULL */
     const cop_extensions *extensions;
     COP_LIST(cop_binding *) bindings;
@@ -37,6 +44,15 @@ bool cop_bind_table(cop_reader *reader, const char *section, const cop_parameter
 
 /* The binding of "section.key", which must exist. */
 cop_binding *cop_bound(const cop_reader *reader, const char *name);
+
+/* Whether the key is `auto`, settled or not. */
+bool cop_is_auto(const cop_binding *binding);
+
+/* Whether the key is known to have the value that `-n` prints as `text`. */
+bool cop_has_value(cop_reader *reader, const cop_binding *binding, const char *text);
+
+/* Makes `text` the value of a key that is `auto`, which stays so, or that has no entry. */
+void cop_suggest(cop_reader *reader, cop_binding *binding, const char *text);
 
 /* Complains "section.key = value <cause>" and marks the binding invalid. Returns false. */
 bool cop_refuse(cop_reader *reader, cop_binding *binding, const char *format, ...)

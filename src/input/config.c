@@ -1,5 +1,7 @@
 /* From an input to a configuration: the order of the work, and the sections with few rules. */
+#include "src/input/presets.h"
 #include "src/input/rules.h"
+#include "src/input/stored.h"
 #include "src/registry.h"
 
 #include <stdlib.h>
@@ -80,11 +82,14 @@ static void refuse_unknown_keys(cop_reader *reader)
 static void resolve(cop_reader *reader)
 {
     cop_config *config = &reader->settings->config;
+    cop_make_room_for_preset(reader);
     /* The problem comes first, as it brings defaults for the other sections. */
     cop_bind_table(reader, cop_sections[0].name, cop_sections[0].keys, reader->settings);
     cop_choose_problem(reader);
     for (const cop_section *section = cop_sections + 1; section->name != NULL; section++)
         cop_bind_table(reader, section->name, section->keys, reader->settings);
+    cop_apply_preset(reader);
+    cop_keep_stored_autos(reader);
 
     bool has_grid = cop_resolve_grid(reader);
     cop_resolve_system(reader);
@@ -102,8 +107,9 @@ static void resolve(cop_reader *reader)
         cop_prepare_problem(reader);
 }
 
-static bool read_entries(cop_document *document, const cop_input *input)
+static bool read_entries(cop_reader *reader, const cop_input *input)
 {
+    cop_document *document = &reader->document;
     if (input->size > COP_MAX_INPUT_BYTES)
         return cop_complain(document, NULL, "too large for an input file: the limit is %d MiB",
                             COP_MAX_INPUT_BYTES >> 20);
@@ -112,6 +118,8 @@ static bool read_entries(cop_document *document, const cop_input *input)
     char *text = cop_decode(document->arena, input->size > 0 ? input->text : "", input->size);
     if (text == NULL)
         return cop_complain(document, NULL, "not a text file; save it as plain text in UTF-8");
+    if (input->resuming)
+        reader->stored_text = cop_format(reader->arena, "\n%s", text);
     cop_add_ini(document, text, input->name, COP_FROM_FILE);
     for (int i = 0; i < input->override_count; i++)
         cop_add_override(document, input->overrides[i], i);
@@ -130,7 +138,7 @@ static cop_config *create(const cop_input *input, const cop_extensions *extensio
                          .resuming = input->resuming,
                          .stored = stored,
                          .extensions = extensions};
-    if (read_entries(&reader.document, input))
+    if (read_entries(&reader, input))
         resolve(&reader);
     *complaints = reader.document.faults > 0 ? cop_join_complaints(&reader.document) : NULL;
     cop_document_free(&reader.document);

@@ -13,7 +13,7 @@ typedef struct {
     cop_config config;
     const char *problem, *system, *criterion, *variables, *boundary[3];
     cop_reals cells, lower, upper, region[COP_MAX_REGIONS];
-    int max_steps, precision;
+    int preset, max_steps, precision;
 } cop_settings;
 
 typedef struct {

@@ -1,5 +1,6 @@
 /* The parameter reference and the list of problems, from the declarations. */
 #include "src/input/keys.h"
+#include "src/input/presets.h"
 #include "src/input/report.h"
 #include "src/input/values.h"
 #include "src/registry.h"
@@ -88,16 +89,31 @@ static void print_heading(reference_page *page, const char *kind, const char *na
     }
 }
 
-static void print_defaults(reference_page *page, const cop_problem *problem)
+/* `defaults` has one a line, and may be NULL. */
+static void print_defaults(reference_page *page, const char *defaults)
 {
-    if (problem->defaults == NULL)
+    if (defaults == NULL)
         return;
     fputs(page->markdown ? "\nIt changes these defaults:\n\n" : "  It changes these defaults:\n",
           page->out);
-    for (char *text = cop_format(&page->arena, "%s", problem->defaults); text != NULL;) {
+    for (char *text = cop_format(&page->arena, "%s", defaults); text != NULL;) {
         const char *line = cop_trim(strsep(&text, "\n"));
         if (*line != '\0')
             fprintf(page->out, "    %s\n", line);
+    }
+}
+
+static void print_presets(reference_page *page)
+{
+    const char *name = NULL;
+    for (int p = 0; *(name = cop_word_at(&page->arena, COP_PRESET_NAMES, p)) != '\0'; p++) {
+        const char *defaults = "";
+        for (const cop_preset_line *line = cop_preset_lines(p); line->name != NULL; line++)
+            defaults = cop_format(&page->arena, "%s%s = %s\n", defaults, line->name, line->value);
+        if (*defaults == '\0')
+            continue;
+        print_heading(page, "Preset", name, NULL);
+        print_defaults(page, defaults);
     }
 }
 
@@ -120,6 +136,7 @@ static void print_reference(FILE *out, const cop_extensions *extensions, bool ma
         if (strcmp(section->name, "amr") == 0)
             print_key(&page, section->name, &cop_region_key);
     }
+    print_presets(&page);
     for (int i = 0; cop_kernels_at(extensions, i) != NULL; i++) {
         const cop_system *system = new_system(extensions, i);
         if (system == NULL)
@@ -131,7 +148,7 @@ static void print_reference(FILE *out, const cop_extensions *extensions, bool ma
     for (int i = 0; (problem = cop_problem_at(extensions, i)) != NULL; i++) {
         print_heading(&page, "Problem", problem->name, problem->summary);
         print_table(&page, "problem", problem->parameters);
-        print_defaults(&page, problem);
+        print_defaults(&page, problem->defaults);
     }
     cop_arena_free(&page.arena);
 }

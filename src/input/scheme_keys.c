@@ -1,7 +1,11 @@
 /* The keys of [scheme]. */
 #include "src/input/key_tables.h"
+#include "src/input/presets.h"
 
 const cop_parameter cop_scheme_keys[] = {
+    KEY("preset", COP_CHOICE, preset, "paper", .choices = COP_PRESET_NAMES,
+        .help = "Defaults for several keys at once: the published scheme, or our best general "
+                "choice. A key that you give wins"),
     KEY("integrator", COP_CHOICE, config.scheme.integrator, "sfpif4",
         .choices = "sfpif4 sfpif3 rk3 rk4",
         .help = "The single-step scheme of order 4 or 3, or SSP Runge-Kutta with 3 or 5 stages"),
@@ -14,7 +18,8 @@ const cop_parameter cop_scheme_keys[] = {
     KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .max = 8,
         .help = "The exponent in the weights"),
     KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local",
-        .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the stencil"),
+        .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the two "
+                "cells beside the face"),
     KEY("limiter", COP_BOOLEAN, config.scheme.limiter, "true",
         .help = "Limit fluxes where a state would otherwise not stay admissible"),
     KEY("skip_uniform", COP_BOOLEAN, config.scheme.skip_uniform, "true",

@@ -151,3 +151,27 @@ def test_the_man_page_has_every_option(coppice):
     assert len(options) >= 8
     for option in options:
         assert re.search(rf"^\.TP\n\.B\w? {option}\b", page, re.MULTILINE), option
+
+
+def keys_of(check):
+    return dict(re.findall(r"^(\w+) = (.*)", check.stdout, re.MULTILINE))
+
+
+def test_a_preset_is_its_keys_and_nothing_else(coppice):
+    sharp = coppice.run(CLEAN, "scheme.preset=sharp", *QUIET)
+    spelt_out = coppice.run(CLEAN, "scheme.preset=sharp", "-n").stdout.replace("auto  # ", "")
+    assert coppice.run(spelt_out, "scheme.preset=paper", *QUIET).hash == sharp.hash
+    assert coppice.run(CLEAN, "scheme.preset=paper", *QUIET).hash != sharp.hash
+
+
+def test_a_checkpoint_of_release_1_takes_a_preset(coppice):
+    sample = ROOT / "tests/checkpoints/wave2d_v1.h5"
+    plain = keys_of(coppice.command("-n", "-r", sample))
+    assert (plain["preset"], plain["splitting"]) == ("paper", "global")
+    assert (plain["cfl"], plain["subcycle"]) == ("auto  # 0.4", "auto  # true")
+    overrides = ["scheme.preset=sharp", "time.cfl_sum=0.55"]
+    resumed = keys_of(coppice.command("-n", "-r", sample, *overrides))
+    fresh = keys_of(coppice.run(CLEAN, "-n", *overrides))
+    for key in ("preset", "splitting", "weno_power", "cfl", "cfl_sum", "buffer"):
+        assert resumed[key] == fresh[key]
+    assert resumed["cfl_sum"] == "0.55"

@@ -39,7 +39,11 @@ static const cop_problem probe = {.name = "probe",
 
 static const cop_criterion steep = {.name = "steep", .refine_above = 0.5, .coarsen_below = 0.125};
 
-const cop_extensions probe_extensions = {.problems = (const cop_problem *const[]){&probe, NULL},
+static const cop_problem timid = {
+    .name = "timid", .defaults = "time.cfl = 0.125", .initial = initial};
+
+const cop_extensions probe_extensions = {.problems =
+                                             (const cop_problem *const[]){&probe, &timid, NULL},
                                          .criteria = (const cop_criterion *const[]){&steep, NULL}};
 
 static bool same_bytes(const void *a, const void *b, size_t size)

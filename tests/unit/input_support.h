@@ -13,7 +13,8 @@ typedef struct {
     const char *label;
 } probe_data;
 
-/* Brings `probe`, and a criterion `steep` with the thresholds 0.5 and 0.125. */
+/* Brings `probe`, a problem `timid` whose default is time.cfl = 0.125, and a criterion `steep` with
+ * the thresholds 0.5 and 0.125. */
 extern const cop_extensions probe_extensions;
 
 /* Whether two configurations are the same, bit for bit. */

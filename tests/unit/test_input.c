@@ -1,9 +1,12 @@
 /* Input as people type it: what is read as meant, and what is refused with which words. */
+#include "src/input/presets.h"
 #include "src/input/report.h"
+#include "src/input/stored.h"
 #include "tests/unit/input_support.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -327,6 +330,124 @@ static void resuming_lets_defaults_follow_overrides(void **state)
         cop_config_destroy(configs[i]);
 }
 
+/* The resolved text with another line in place of the one that starts with `key`. */
+static char *with_line(const char *text, const char *key, const char *line)
+{
+    const char *old = strstr(text, key);
+    char *edited = NULL;
+    assert_non_null(old);
+    assert_true(
+        asprintf(&edited, "%.*s%s%s", (int)(old - text), text, line, strchr(old + 1, '\n')) > 0);
+    return edited;
+}
+
+static void a_preset_gives_way_to_the_user_and_the_problem(void **state)
+{
+    (void)state;
+    cop_config *sharp = accepted(BASE "[scheme]\npreset = sharp", "amr.max_level=1");
+    for (const cop_preset_line *line = cop_preset_lines(1); line->name != NULL; line++) {
+        char plain[128], settled[128];
+        const char *key = strchr(line->name, '.') + 1;
+        snprintf(plain, sizeof plain, "\n%s = %s\n", key, line->value);
+        snprintf(settled, sizeof settled, "\n%s = auto  # %s\n", key, line->value);
+        if (strstr(sharp->resolved, plain) == NULL && strstr(sharp->resolved, settled) == NULL)
+            fail_msg("%s is not %s in\n%s", line->name, line->value, sharp->resolved);
+    }
+    cop_config *reread = accepted(sharp->resolved, "");
+    assert_true(same_config(sharp, reread));
+    cop_config *own = accepted(BASE "[amr]\nbuffer = 7", "scheme.preset=sharp|time.cfl=0.25");
+    assert_true(own->amr.buffer == 7 && own->time.cfl == 0.25);
+    assert_true(own->time.cfl_sum == sharp->time.cfl_sum);
+    cop_config *timid = accepted(BASE, "problem.name=timid|scheme.preset=sharp");
+    assert_true(timid->time.cfl == 0.125);
+    cop_config *steep = accepted(BASE, "scheme.preset=sharp|amr.criterion=steep");
+    assert_true(steep->amr.refine_above == 0.5 && steep->amr.coarsen_below == 0.125);
+    cop_config *later = accept_as(sharp->resolved, "amr.criterion=steep", true);
+    assert_true(later->amr.refine_above == 0.5 && later->amr.coarsen_below == 0.125);
+    cop_config *low = accepted(BASE, "scheme.preset=sharp|amr.refine_above=1e-9");
+    cop_config *staged = accepted(BASE, "scheme.preset=sharp|scheme.integrator=rk4");
+    cop_config *configs[] = {sharp, reread, own, timid, steep, later, low, staged};
+    for (size_t i = 0; i < COUNT(configs); i++)
+        cop_config_destroy(configs[i]);
+}
+
+static void a_preset_on_resuming_replaces_what_presets_cover(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"scheme.preset=paper|amr.buffer=5",
+                                        "scheme.preset=sharp|amr.buffer=5"};
+    for (int i = 0; i < 4; i++) {
+        cop_config *first = accepted(BASE "[time]\nend = 3\ncfl = 0.01", names[i / 2]);
+        cop_config *fresh = accepted(BASE "[time]\nend = 3", names[i % 2]);
+        cop_config *resumed = accept_as(first->resolved, names[i % 2], true);
+        assert_string_equal(resumed->resolved, fresh->resolved);
+        cop_config_destroy(first);
+        cop_config_destroy(fresh);
+        cop_config_destroy(resumed);
+    }
+}
+
+/* The edited lines stand for a release whose preset or `auto` meant something else. */
+static void resuming_keeps_what_auto_came_to(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *key, *line, *harmless, *changing;
+    } cases[] = {
+        {"\ncfl =", "\ncfl = auto  # 0.11", "amr.max_level=3", "time.cfl=auto"},
+        {"\ncfl_sum =", "\ncfl_sum = 0.11", "amr.max_level=3", "scheme.preset=sharp"},
+        {"\nvariables =", "\nvariables = auto  # velocity_y", "time.end=2", "amr.variables=auto"},
+        {"\nrefine_above =", "\nrefine_above = auto  # 77", "amr.buffer=1", "amr.criterion=steep"},
+        {"\ncoarsen_below =", "\ncoarsen_below = auto  # 1e-09", "time.end=2",
+         "amr.refine_above=9"},
+        {"\nsubcycle =", "\nsubcycle = auto  # false", "amr.max_level=2.0", "amr.max_level=3"},
+        {"\nregrid_interval =", "\nregrid_interval = auto  # 9", "scheme.integrator=SFPIF4",
+         "scheme.integrator=rk3"}};
+    cop_config *first = accepted(BASE, "amr.max_level=2|scheme.preset=sharp");
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        char *stored = with_line(first->resolved, cases[i].key, cases[i].line);
+        const char *overrides[] = {"", cases[i].harmless, cases[i].changing};
+        for (int o = 0; o < 3; o++) {
+            cop_config *config = accept_as(stored, overrides[o], true);
+            if ((strstr(config->resolved, cases[i].line) != NULL) != (o < 2))
+                fail_msg("%s with '%s' gives\n%s", cases[i].line, overrides[o], config->resolved);
+            cop_config_destroy(config);
+        }
+        free(stored);
+    }
+    /* In an input file, a comment is a comment. */
+    cop_config *config = accepted(BASE "\n[time]\ncfl = auto  # 0.11\n", "");
+    assert_true(config->time.cfl == 0.4);
+    cop_config_destroy(config);
+    cop_config_destroy(first);
+}
+
+static void a_key_newer_than_the_checkpoint_stays_out_of_its_preset(void **state)
+{
+    (void)state;
+    cop_config *first = accepted(BASE, "scheme.preset=sharp");
+    char *stored = with_line(first->resolved, "\nsplitting =", "");
+    cop_config *config = accept_as(stored, "", true);
+    assert_non_null(strstr(config->resolved, "\nsplitting = global\n"));
+    cop_config_destroy(config);
+    cop_config_destroy(first);
+    free(stored);
+}
+
+static void every_auto_is_kept_on_resuming(void **state)
+{
+    (void)state;
+    for (const cop_section *section = cop_sections; section->name != NULL; section++)
+        for (const cop_parameter *key = section->keys; key->name != NULL; key++) {
+            char name[128];
+            snprintf(name, sizeof name, "%s.%s", section->name, key->name);
+            bool stored_plainly = cop_find_word("mesh.patch output.name", name) >= 0;
+            if (key->fallback != NULL && strcmp(key->fallback, "auto") == 0 && !stored_plainly &&
+                cop_auto_depends_on(name) == NULL)
+                fail_msg("%s needs a line in src/input/stored.c", name);
+        }
+}
+
 static void memory_counts_level_0_and_regions(void **state)
 {
     (void)state;
@@ -357,6 +478,11 @@ int main(void)
         cmocka_unit_test(formulas_keep_their_text_and_order),
         cmocka_unit_test(resuming_refuses_what_the_state_cannot_follow),
         cmocka_unit_test(resuming_lets_defaults_follow_overrides),
+        cmocka_unit_test(a_preset_gives_way_to_the_user_and_the_problem),
+        cmocka_unit_test(a_preset_on_resuming_replaces_what_presets_cover),
+        cmocka_unit_test(resuming_keeps_what_auto_came_to),
+        cmocka_unit_test(a_key_newer_than_the_checkpoint_stays_out_of_its_preset),
+        cmocka_unit_test(every_auto_is_kept_on_resuming),
         cmocka_unit_test(memory_counts_level_0_and_regions)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
