@@ -97,6 +97,7 @@ static void resolve(cop_reader *reader)
     cop_resolve_refinement(reader, has_grid);
     resolve_time(reader);
     resolve_output(reader);
+    cop_resolve_views(reader, has_grid);
     refuse_unknown_keys(reader);
     config->columns = cop_history_columns(reader->extensions);
 

@@ -18,6 +18,12 @@ typedef struct {
     bool outlines;         /* of patches, in pictures */
     int picture_width;     /* pixels across the domain's longer side */
     bool overwrite;        /* a new run may replace another run's files */
+
+    int picture_variable;    /* among the primitives */
+    bool picture_log;        /* the scale is logarithmic */
+    int picture_normal;      /* the axis across the plane; 2 unless in 3D */
+    double picture_at;       /* the plane's coordinate along it, within the domain */
+    double molecular_weight; /* 0 for none */
 } cop_output_config;
 
 /* Switches for testing the program itself. */

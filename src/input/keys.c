@@ -78,6 +78,18 @@ static const cop_parameter output_keys[] = {
         .help = "Draw the outlines of patches in pictures"),
     KEY("picture_width", COP_INTEGER, config.output.picture_width, "1536", .min = 64, .max = 8192,
         .help = "Pixels across the domain's longer side"),
+    KEY("picture_variable", COP_TEXT, picture_variable, "auto",
+        .help = "The primitive variable that pictures show. auto: the first"),
+    KEY("picture_scale", COP_CHOICE, picture_scale, "linear", .choices = "linear log",
+        .help = "Of the colours; with log, values that are not positive take the lowest"),
+    KEY("picture_normal", COP_CHOICE, config.output.picture_normal, "z", .choices = "x y z",
+        .help = "The axis across the plane that pictures show in 3D"),
+    KEY("picture_at", COP_REAL, config.output.picture_at, "auto",
+        .help = "That plane's position along its normal. auto: the domain's middle"),
+    KEY("molecular_weight", COP_REAL, config.output.molecular_weight, "none", .min = DBL_MIN,
+        .max = DBL_MAX,
+        .help = "The gas's mean mass per particle, in atomic mass units. Snapshots then give "
+                "temperature and number density, taking the run's units as cgs"),
     KEY("overwrite", COP_BOOLEAN, config.output.overwrite, "false",
         .help = "Let a new run replace the files of another run of the same name"),
     {0}};

@@ -14,6 +14,8 @@ typedef struct {
     const char *problem, *system, *criterion, *variables, *boundary[3];
     cop_reals cells, lower, upper, region[COP_MAX_REGIONS];
     int preset, max_steps, precision;
+    const char *picture_variable;
+    int picture_scale;
 } cop_settings;
 
 typedef struct {

@@ -17,4 +17,5 @@ input_sources = files(
   'syntax.c',
   'text.c',
   'values.c',
+  'view_rules.c',
 )

@@ -29,4 +29,7 @@ void cop_prepare_problem(cop_reader *reader);
 /* Fills config.amr. `has_grid` is what cop_resolve_grid returned. */
 void cop_resolve_refinement(cop_reader *reader, bool has_grid);
 
+/* Fills what pictures and snapshots show. `has_grid` is what cop_resolve_grid returned. */
+void cop_resolve_views(cop_reader *reader, bool has_grid);
+
 #endif
