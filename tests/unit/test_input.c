@@ -441,8 +441,9 @@ static void every_auto_is_kept_on_resuming(void **state)
         for (const cop_parameter *key = section->keys; key->name != NULL; key++) {
             char name[128];
             snprintf(name, sizeof name, "%s.%s", section->name, key->name);
-            bool stored_plainly = cop_find_word("mesh.patch output.name", name) >= 0;
-            if (key->fallback != NULL && strcmp(key->fallback, "auto") == 0 && !stored_plainly &&
+            /* The patch is stored as a number, and output does not change a run. */
+            bool exempt = strcmp(name, "mesh.patch") == 0 || strcmp(section->name, "output") == 0;
+            if (key->fallback != NULL && strcmp(key->fallback, "auto") == 0 && !exempt &&
                 cop_auto_depends_on(name) == NULL)
                 fail_msg("%s needs a line in src/input/stored.c", name);
         }
