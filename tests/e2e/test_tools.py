@@ -14,13 +14,14 @@ from PIL import Image
 from coppice_tools import explosion
 from coppice_tools.cli import main
 from coppice_tools.maps import View, cut_plane, shown_values
-from coppice_tools.orders import takeover
+from coppice_tools.orders import cost_at_error, takeover
 from coppice_tools.profiles import line_profile, radial_profile
 from coppice_tools.resample import coarsen, resample
 from coppice_tools.snapshot import Snapshot
 from support import ROOT, environment, executable
 
 WAVE = ROOT / "problems" / "wave.ini"
+VORTEX = ROOT / "problems" / "vortex.ini"
 SOUND = ["problem.kind=sound", "problem.amplitude=0.1", "time.end=0.05"]
 NEST = ["amr.criterion=none", "amr.max_level=1", "amr.region1=1 0.1 0.1 0.4 0.4"]
 
@@ -91,6 +92,13 @@ def test_takeover_of_power_laws():
     assert takeover([16, 32], [1e-3, 1e-5], [1, 1e-1]) is None
 
 
+def test_the_cost_of_an_error_follows_power_laws():
+    errors, costs = [1, 1 / 4, 1 / 64], [1, 8, 64]
+    found = [cost_at_error(errors, costs, wanted) for wanted in (4, 1 / 2, 1 / 16, 1 / 1024)]
+    assert found == pytest.approx([1 / 8, 8**0.5, 8**1.5, 512])
+    assert cost_at_error([1, 1], [1, 8], 0.1) is None
+
+
 def test_the_radial_solver_gives_the_star_state_of_sod():
     radius, primitive = explosion.solve(0.2, dim=1, cells=400)
     star = primitive[:, np.searchsorted(radius, 0.6)]
@@ -110,9 +118,38 @@ def test_a_study_reports_the_errors_of_the_program(tools, coppice):
     assert last["l1_level0"] + last["l1_level1"] == pytest.approx(last["l1"])
     assert 0 < last["l1_boundary"] < last["l1"]
     assert f"{last['l1']:.3e}" in output
+    assert "Warning" not in output
     assert all(float(row["drift"]) < 1e-12 for row in rows)
     assert Image.open("study/convergence.png").width > 500
     assert Image.open("study/levels.png").width > 500
+
+
+def test_a_region_that_covers_the_coarsest_mesh_is_warned_of(tools):
+    output = tools("converge", WAVE, *SOUND, *NEST, "-n", "16,32")
+    assert "level 0 covers 0% of the domain at 16 cells and 75% at 32" in output
+
+
+def test_a_sweep_of_the_tolerance_stands_beside_uniform_grids(tools, coppice):
+    flow = ["mesh.cells=32 32", "amr.max_level=2", "amr.criterion=gradient", "time.end=0.1"]
+    flow += ["amr.refine_above=1", "amr.coarsen_below=0.5", "amr.region1=1 9 9 9.5 9.5"]
+    sweep = ["converge", VORTEX, *flow, "--tolerances", "0.05,2", "--cost", "cell_updates"]
+    tools(*sweep)
+    loose, tight, *uniform = table("study/tolerance.csv")
+    direct = coppice.run("vortex", *flow, "amr.refine_above=0.05", "amr.coarsen_below=0.025")
+    assert float(tight["l1"]) == direct.summary["error_l1"]["density"]
+    assert float(tight["l1"]) == pytest.approx(float(loose["l1"]) / 40 ** float(tight["l1_order"]))
+    assert [row["deepest"] for row in (loose, tight)] == ["1", "2"]
+    assert [row["cells"] for row in uniform] == ["32", "64", "128"]
+    flat = coppice.run("vortex", "mesh.cells=128 128", "time.end=0.1").summary
+    assert float(uniform[-1]["l1"]) == flat["error_l1"]["density"]
+    # With the vortex on its finest level, the run is as good as that uniform grid.
+    saving = flat["cell_updates"] / direct.summary["cell_updates"]
+    assert float(tight["saving"]) == pytest.approx(saving, rel=0.3)
+    assert Image.open("study/tolerance.png").width > 500
+
+    assert tools(*sweep, "-n", "32", "--reference").count("kept from before") == 3
+    expected = [float(row["l1"]) for row in (loose, uniform[0])]
+    assert column("study/tolerance.csv", "l1") == pytest.approx(expected, rel=0.1)
 
 
 def test_the_finest_run_gives_the_errors_of_the_exact_solution(tools):
@@ -171,6 +208,9 @@ def test_an_interrupted_study_goes_on(tools, coppice, tmp_path):
         (["converge", WAVE, "-n", "16,34"], "mesh.cells"),
         (["converge", "absent.ini", "-n", "16"], "absent.ini"),
         (["converge", WAVE, "-n", "16", "--coppice", "absent"], "cannot find the program absent"),
+        (["converge", WAVE], "--tolerances"),
+        (["converge", VORTEX, "--tolerances", "0.1"], "amr.max_level > 0"),
+        (["converge", WAVE, "--tolerances", "0.1", "--temporal"], "--temporal"),
         (["paper", "sod"], "sod45"),
         (["slice", "absent"], "absent does not exist"),
         (["slice", "."], "holds no snapshot"),

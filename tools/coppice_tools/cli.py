@@ -34,6 +34,16 @@ def _counts(text: str) -> list[int]:
     return [_count(word) for word in _words(text) or [text]]
 
 
+def _tolerances(text: str) -> list[float]:
+    try:
+        values = [float(word) for word in _words(text) or [text]]
+    except ValueError:
+        values = [math.nan]
+    if not all(0 < value < math.inf for value in values):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of positive numbers")
+    return values
+
+
 def _numbers(*lengths: int, rising: bool = False) -> Callable[[str], tuple[float, ...]]:
     """A parser of that many numbers. With `rising` they come in pairs of lower and upper."""
 
@@ -72,7 +82,14 @@ def _add_run_options(parser: argparse.ArgumentParser, directory: str) -> None:
 def _add_study_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("input", type=Path, help="the input file")
-    add("-n", "--cells", type=_counts, required=True, metavar="N,N", help="of level 0 along x")
+    add("-n", "--cells", type=_counts, default=[], metavar="N,N", help="of level 0 along x")
+    add(
+        "--tolerances",
+        type=_tolerances,
+        metavar="T,T",
+        help="sweep amr.refine_above on the input's own mesh; -n then gives the uniform grids to "
+        "compare with, by default doubled until they cost more",
+    )
     add(
         "--variant",
         type=_variant,
@@ -147,7 +164,9 @@ def make_parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    _add_study_options(command("converge", "errors, orders and cost at several resolutions"))
+    _add_study_options(
+        command("converge", "errors, orders and cost over resolutions or tolerances")
+    )
     _add_paper_options(command("paper", "the tables and figures of the SF-PIF4 paper"))
     _add_plot_commands(command)
     return parser

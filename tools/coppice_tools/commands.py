@@ -18,9 +18,12 @@ from .report import describe, write_report
 from .runner import Runner
 from .snapshot import Snapshot, find_snapshots, short_name
 from .study import Series, Study, make_series, run_study
+from .sweep import describe_sweep, make_tables, run_sweep, write_sweep
 
 
 def _converge(options: Namespace) -> Iterator[Path]:
+    if not options.cells and not options.tolerances:
+        raise ToolError("converge needs resolutions (-n 32,64,128) or --tolerances 1e-3,1e-4")
     study = Study(
         options.input,
         options.cells,
@@ -33,9 +36,15 @@ def _converge(options: Namespace) -> Iterator[Path]:
         options.shrink,
         options.grow,
     )
-    curves = run_study(study, Runner(options.coppice, options.launcher, options.fresh))
-    print(f"\n{describe(curves)}\n")
-    yield from write_report(curves, options.directory, options.cost)
+    runner = Runner(options.coppice, options.launcher, options.fresh)
+    if options.tolerances:
+        tables = make_tables(run_sweep(study, runner, options.tolerances), options.cost)
+        print(f"\n{describe_sweep(tables, options.cost)}\n")
+        yield from write_sweep(tables, options.directory, options.cost)
+    else:
+        curves = run_study(study, runner)
+        print(f"\n{describe(curves)}\n")
+        yield from write_report(curves, options.directory, options.cost)
 
 
 def _paper(options: Namespace) -> Iterator[Path]:

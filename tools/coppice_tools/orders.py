@@ -1,4 +1,4 @@
-"""Observed orders of convergence, and where one error overtakes another."""
+"""Observed orders of convergence, where one error overtakes another, and what an error costs."""
 
 import math
 from collections.abc import Sequence
@@ -32,3 +32,18 @@ def takeover(
     if lead[n + 1] < 0 and gain < 0.1:
         return None
     return cells[n] * math.exp(-lead[n] / gain)
+
+
+def cost_at_error(errors: Sequence[float], costs: Sequence[float], wanted: float) -> float | None:
+    """The cost at which a series of ever finer runs reaches an error.
+
+    Interpolates power laws between runs, and extends the first or last pair's. Returns None if
+    the error of that pair does not fall.
+    """
+    if len(errors) < 2 or min(*errors, *costs, wanted) <= 0:
+        return None
+    n = next((n for n in range(len(errors) - 2) if errors[n + 1] <= wanted), len(errors) - 2)
+    fall = math.log(errors[n] / errors[n + 1])
+    if fall < 0.05:
+        return None
+    return costs[n] * math.pow(costs[n + 1] / costs[n], math.log(errors[n] / wanted) / fall)

@@ -1,7 +1,8 @@
 """The outcome of a study as tables, a CSV file and plots."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,15 @@ from matplotlib.ticker import NullLocator
 
 from .figures import MARKERS, new_figure, save
 from .orders import observed_order, takeover
-from .study import Point, drift
+from .study import Point, drift, mesh_shape
 
 Row = dict[str, Any]
 Curves = Sequence[Sequence[Point]]
 FARTHEST_GUESS = 16  # times the finest resolution
-COST_LABELS = {
+UNLIKE_SHARES = 1.5  # the factor in a level's share of the domain from which two meshes differ
+AXIS_LABELS = {
+    "cells": "cells of level 0 along x",
+    "tolerance": "tolerance",
     "seconds": "time to solution (s)",
     "cpu_seconds": "CPU time (s)",
     "cell_updates": "cell updates",
@@ -39,17 +43,19 @@ def _errors(point: Point) -> dict[str, float]:
 
 
 def make_rows(points: Sequence[Point]) -> list[Row]:
-    """One row per resolution. Each error has its order, measured from the row before."""
+    """One row per point. Each error has its order, measured from the row before."""
     rows: list[Row] = []
     for point in points:
         run = point.runs[0]
         row: Row = {"series": point.series, "cells": point.cells, "variable": point.variable}
+        if point.tolerance:
+            row["tolerance"] = point.tolerance
         for name, error in _errors(point).items():
             row[name], row[f"{name}_order"] = error, None
             if rows:
                 pair = (rows[-1], row)
-                cells, errors = [r["cells"] for r in pair], [r[name] for r in pair]
-                row[f"{name}_order"] = observed_order(cells, errors)
+                fineness = [1 / r["tolerance"] if point.tolerance else r["cells"] for r in pair]
+                row[f"{name}_order"] = observed_order(fineness, [r[name] for r in pair])
         row |= {"drift": drift(run.summary), "seconds": run.seconds, "cpu_seconds": run.cpu_seconds}
         rows.append(row | {key: run.summary[key] for key in ("steps", "cell_updates")})
     return rows
@@ -72,7 +78,7 @@ def _format_cell(name: str, value: Any) -> str:
         return "-" if value is None else str(value)
     if name.endswith("percent"):
         return f"{value:+.2f}"
-    plain = name.endswith(("order", "seconds", "relative_time"))
+    plain = name.endswith(("order", "seconds", "relative_time", "saving"))
     return f"{value:.2f}" if plain else f"{value:.3e}"
 
 
@@ -102,6 +108,28 @@ def _describe_takeover(rows: Sequence[Row]) -> str:
     return f"the temporal error takes over at about {float(f'{at:.2g}'):.0f} cells{guess}"
 
 
+def _level_shares(point: Point) -> list[float]:
+    """The part of the domain that each level's leaves cover at the end."""
+    run = point.runs[0]
+    children = 2 ** len(mesh_shape(run.parameters))
+    volumes = [n / children**level for level, n in enumerate(run.summary["patches_per_level"])]
+    return [volume / sum(volumes) for volume in volumes]
+
+
+def _mesh_warnings(points: Sequence[Point]) -> Iterator[str]:
+    """An order is the scheme's only between meshes of the same shape."""
+    for coarse, fine in pairwise(point for point in points if point.norms):
+        shares = zip_longest(_level_shares(coarse), _level_shares(fine), fillvalue=0)
+        for level, (before, after) in enumerate(shares):
+            if max(before, after) > UNLIKE_SHARES * min(before, after):
+                yield (
+                    f"Warning: in {fine.series}, level {level} covers {100 * before:.3g}% of the "
+                    f"domain at {coarse.cells} cells and {100 * after:.3g}% at {fine.cells}, so "
+                    "the order between them measures the change of mesh too."
+                )
+                break
+
+
 def describe(curves: Curves) -> str:
     """The tables that a user reads."""
     tables = [make_rows(points) for points in curves]
@@ -124,10 +152,16 @@ def describe(curves: Curves) -> str:
     ]
     if "l1_temporal" in columns:
         parts.append("\n".join(f"{t[0]['series']}: {_describe_takeover(t)}" for t in tables))
+    if warnings := [warning for points in curves for warning in _mesh_warnings(points)]:
+        advice = (
+            "Only whole patches are refined: start from more cells, put a region's edges on those "
+            "of the coarsest mesh's patches, or sweep a criterion with --tolerances."
+        )
+        parts.append("\n".join([*warnings, advice]))
     return "\n\n".join(parts)
 
 
-def _draw_curve(axes: Axes, rows: Sequence[Row], x: str, y: str, number: int, **style: Any) -> None:
+def draw_curve(axes: Axes, rows: Sequence[Row], x: str, y: str, number: int, **style: Any) -> None:
     shown = [row for row in rows if row.get(y, 0) > 0]
     style = {"marker": MARKERS[number % len(MARKERS)], "color": f"C{number}", **style}
     axes.plot([r[x] for r in shown], [r[y] for r in shown], markerfacecolor="none", **style)
@@ -146,9 +180,9 @@ def _draw_slopes(axes: Axes, rows: Sequence[Row]) -> None:
         )
 
 
-def _finish(axes: Axes, rows: Sequence[Row], x: str) -> None:
+def label_axes(axes: Axes, rows: Sequence[Row], x: str) -> None:
     axes.set(xscale="log", yscale="log", ylabel=f"L1 error in {rows[0]['variable']}")
-    axes.set_xlabel(COST_LABELS.get(x, "cells of level 0 along x"))
+    axes.set_xlabel(AXIS_LABELS[x])
     if x == "cells":
         cells = sorted({row["cells"] for row in rows})
         axes.set_xticks(cells, [str(n) for n in cells])
@@ -162,8 +196,8 @@ def plot_errors(tables: Sequence[Sequence[Row]], cost: str) -> Figure:
     figure, panels = new_figure(2)
     for axes, x in zip(panels, ("cells", cost), strict=True):
         for number, rows in enumerate(tables):
-            _draw_curve(axes, rows, x, "l1", number, label=rows[0]["series"])
-        _finish(axes, [row for rows in tables for row in rows], x)
+            draw_curve(axes, rows, x, "l1", number, label=rows[0]["series"])
+        label_axes(axes, [row for rows in tables for row in rows], x)
     _draw_slopes(panels[0], tables[0])
     return figure
 
@@ -172,11 +206,11 @@ def plot_parts(tables: Sequence[Sequence[Row]], parts: dict[str, str]) -> Figure
     """For each series, the whole error and the columns `parts`, under their labels."""
     figure, panels = new_figure(len(tables), size=(4.2, 3.4), share=True)
     for axes, rows in zip(panels, tables, strict=True):
-        _draw_curve(axes, rows, "cells", "l1", 0, label="whole", color="black")
+        draw_curve(axes, rows, "cells", "l1", 0, label="whole", color="black")
         for number, (name, label) in enumerate(parts.items(), 1):
-            _draw_curve(axes, rows, "cells", name, number, label=label, linestyle="--")
+            draw_curve(axes, rows, "cells", name, number, label=label, linestyle="--")
         _draw_slopes(axes, rows)
-        _finish(axes, rows, "cells")
+        label_axes(axes, rows, "cells")
         axes.set_title(rows[0]["series"])
     return figure
 

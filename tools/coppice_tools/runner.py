@@ -47,6 +47,7 @@ class Result:
     directory: Path
     summary: dict[str, Any]
     cpu_seconds: float  # of the processes on this machine, start-up and output included
+    parameters: dict[str, str]  # as Runner.resolve gives them
 
     @property
     def seconds(self) -> float:
@@ -127,7 +128,9 @@ class Runner:
                     self._run(case, record, bar)
                     bar.write(f"{title}: {record['summary']['evolve_seconds']:.3g} s")
                 sys.stdout.flush()
-                results[case] = Result(case.directory, record["summary"], record["cpu_seconds"])
+                results[case] = Result(
+                    case.directory, record["summary"], record["cpu_seconds"], parameters[case]
+                )
         return [results[case] for case in cases]
 
     def _earlier_record(self, case: Case, parameters: dict[str, str]) -> dict[str, Any]:

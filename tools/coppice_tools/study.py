@@ -49,6 +49,7 @@ class Point:
     norms: Norms | None = None
     temporal: float | None = None
     spatial: float | None = None
+    tolerance: float | None = None  # where that is swept, and not the resolution
 
 
 def make_series(integrators: Sequence[str], variants: Sequence[Series]) -> list[Series]:
@@ -76,9 +77,15 @@ def _scaled(base: dict[str, str], key: str, factor: float) -> str:
         raise ToolError(f"cannot scale {key}: the input has no such number") from None
 
 
-def _make_case(study: Study, series: Series, base: dict[str, str], cells: int, split: int) -> Case:
+def mesh_shape(base: dict[str, str]) -> list[int]:
+    return [int(n) for n in base["mesh.cells"].replace(",", " ").split()]
+
+
+def make_case(
+    study: Study, series: Series, base: dict[str, str], cells: int, split: int = 1
+) -> Case:
     """The run with `cells` along x and the time step divided by `split`."""
-    shape = [int(n) for n in base["mesh.cells"].replace(",", " ").split()]
+    shape = mesh_shape(base)
     if any(n * cells % shape[0] for n in shape):
         raise ToolError(f"mesh.cells = {base['mesh.cells']} does not scale to {cells} along x")
     overrides = ["mesh.cells=" + " ".join(str(n * cells // shape[0]) for n in shape)]
@@ -136,14 +143,26 @@ def _compare_with_finest(study: Study, points: list[Point], order: int) -> None:
             _add_split(point, reference.field, order, reference.on_levels_of(run))
 
 
-def run_study(study: Study, runner: Runner) -> list[list[Point]]:
-    """Runs what is missing. Returns the points of each series, coarsest first."""
+def measure_errors(study: Study, points: list[Point], base: dict[str, str]) -> None:
+    """Fills in the errors of finished points; the last is the reference if one is needed."""
+    exact = "error_l1" in points[0].runs[0].summary and not study.reference
+    compare = _compare_with_exact if exact else _compare_with_finest
+    compare(study, points, TEMPORAL_ORDER[base["scheme.integrator"]])
+
+
+def resolve_series(study: Study, runner: Runner) -> list[dict[str, str]]:
+    """The parameters of each series, at the input's own resolution."""
     if len({_slug(series.label) for series in study.series}) < len(study.series):
         raise ToolError("two integrators or variants have the same name")
-    bases = [runner.resolve(_base_case(study, series)) for series in study.series]
+    return [runner.resolve(_base_case(study, series)) for series in study.series]
+
+
+def run_study(study: Study, runner: Runner) -> list[list[Point]]:
+    """Runs what is missing. Returns the points of each series, coarsest first."""
+    bases = resolve_series(study, runner)
     curves = [[Point(s.label, n) for n in sorted(set(study.cells))] for s in study.series]
     plan = [
-        (point, _make_case(study, series, base, point.cells, split))
+        (point, make_case(study, series, base, point.cells, split))
         for series, base, points in zip(study.series, bases, curves, strict=True)
         for point in points
         for split in ((1, 2, 4) if study.temporal else (1,))
@@ -152,9 +171,7 @@ def run_study(study: Study, runner: Runner) -> list[list[Point]]:
     for (point, _), result in zip(plan, results, strict=True):
         point.runs.append(result)
     for base, points in zip(bases, curves, strict=True):
-        exact = "error_l1" in points[0].runs[0].summary and not study.reference
-        compare = _compare_with_exact if exact else _compare_with_finest
-        compare(study, points, TEMPORAL_ORDER[base["scheme.integrator"]])
+        measure_errors(study, points, base)
     return curves
 
 
