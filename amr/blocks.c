@@ -1,6 +1,6 @@
 #include "amr/blocks.h"
 
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "base/sizes.h"
 
 #include <stdlib.h>
@@ -18,7 +18,7 @@ typedef struct {
 /* The local patch at a place in the domain that no block has yet, or COP_ABSENT. */
 static int free_patch(const joiner *join, cop_key key)
 {
-    int p = cop_key_map_find(&join->mesh->directory->numbers, key);
+    int p = cop_key_map_find(&join->mesh->index->numbers, key);
     return p != COP_ABSENT && p < join->mesh->count && !join->taken[p] ? p : COP_ABSENT;
 }
 

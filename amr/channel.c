@@ -1,6 +1,6 @@
 #include "amr/channel.h"
 
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "amr/post.h"
 #include "amr/transfer.h"
 
@@ -117,7 +117,7 @@ void cop_channel_open(cop_channel *channel)
     lay_out(out, mesh->nvar);
     channel->source = cop_alloc(out->count, sizeof *channel->source);
     for (size_t n = 0; n < out->count; n++)
-        channel->source[n] = cop_key_map_find(&mesh->directory->numbers, out->parcel[n].key);
+        channel->source[n] = cop_key_map_find(&mesh->index->numbers, out->parcel[n].key);
 }
 
 void cop_channel_flag_read_by_finer(const cop_channel *channel, bool *flags)

@@ -1,6 +1,6 @@
 #include "amr/flux_register.h"
 
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "amr/transfer.h"
 
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* With full 2:1 balance and patches of 16 cells or more, the ghost layers and the stencils of their
- * prolongation lie within leaves that touch the block, so the directory knows them all. */
+ * prolongation lie within leaves that touch the block, so the leaf index knows them all. */
 #include "amr/ghost_plan.h"
 
 #include "amr/boundary.h"
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "amr/prolong.h"
 
 #include <stdlib.h>

@@ -5,6 +5,9 @@
 #include "amr/blocks.h"
 #include "amr/channel.h"
 #include "base/memory.h"
+#include "base/sizes.h"
+
+enum { COP_MAX_GHOSTS = COP_MIN_PATCH / 2 };
 
 /* The kinds of parcel. A restricted one counts its box in coarse cells. */
 enum { COP_COPIED, COP_RESTRICTED };
@@ -43,7 +46,7 @@ typedef struct {
     cop_channel *channel;
 } cop_ghost_plan;
 
-/* Collective. Plans up to 8 `layers` around every block, edges and corners included. */
+/* Collective. Plans up to COP_MAX_GHOSTS `layers` around every block, corners included. */
 cop_ghost_plan *cop_ghost_plan_create(const cop_mesh *mesh, const cop_blocks *blocks, int layers);
 
 void cop_ghost_plan_destroy(cop_ghost_plan *plan);

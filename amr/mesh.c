@@ -1,6 +1,6 @@
 #include "amr/mesh.h"
 
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "amr/pool.h"
 
 #include <stdlib.h>
@@ -11,13 +11,13 @@ static cop_mesh *mesh_of_forest(MPI_Comm comm, const cop_grid *grid, int nvar, c
     *mesh = (cop_mesh){.comm = comm, .grid = *grid, .nvar = nvar, .forest = forest};
     MPI_Comm_rank(comm, &mesh->rank);
     MPI_Comm_size(comm, &mesh->ranks);
-    mesh->directory = cop_alloc(1, sizeof *mesh->directory);
+    mesh->index = cop_alloc(1, sizeof *mesh->index);
     mesh->pool = cop_alloc(1, sizeof *mesh->pool);
     mesh->pool->doubles = (size_t)nvar * cop_patch_cells(grid);
     mesh->patch = cop_forest_patches(mesh, &mesh->count);
     for (int p = 0; p < mesh->count; p++)
         mesh->patch[p].state = cop_pool_take(mesh->pool);
-    cop_directory_update(mesh);
+    cop_leaf_index_update(mesh);
     return mesh;
 }
 
@@ -47,8 +47,8 @@ void cop_mesh_destroy(cop_mesh *mesh)
     free(mesh->patch);
     cop_pool_clear(mesh->pool);
     free(mesh->pool);
-    cop_directory_clear(mesh->directory);
-    free(mesh->directory);
+    cop_leaf_index_clear(mesh->index);
+    free(mesh->index);
     cop_forest_of(&mesh->grid)->destroy(mesh->forest);
     free(mesh);
 }

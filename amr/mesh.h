@@ -27,7 +27,7 @@ typedef struct {
     int deepest;          /* the finest level on any rank */
     struct cop_forest *forest;
     struct cop_pool *pool;
-    struct cop_directory *directory;
+    struct cop_leaf_index *index;
 } cop_mesh;
 
 /* A view of values laid out like a patch's state. */

@@ -1,6 +1,6 @@
 #include "amr/partition.h"
 
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "amr/pool.h"
 #include "amr/tags.h"
 
@@ -76,5 +76,5 @@ void cop_partition(cop_mesh *mesh, bool subcycled)
         mesh->patch = fresh;
         mesh->count = count;
     }
-    cop_directory_update(mesh);
+    cop_leaf_index_update(mesh);
 }

@@ -1,6 +1,6 @@
 #include "amr/regrid.h"
 
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 #include "amr/pool.h"
 #include "amr/prolong.h"
 #include "amr/transfer.h"

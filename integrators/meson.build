@@ -3,6 +3,7 @@ integrators = declare_dependency(
     'block.c',
     'runge_kutta.c',
     'step.c',
+    c_args: cc.get_supported_arguments('-fopenmp-simd'),
     dependencies: physics),
   dependencies: physics)
 subdir('systems')

@@ -1,5 +1,7 @@
 #include "integrators/runge_kutta.h"
 
+#include <string.h>
+
 static const cop_stage single[] = {{.time = 0, .euler = 1}};
 
 /* SSP(3,3) of Shu and Osher. */
@@ -30,4 +32,35 @@ const cop_stage *cop_stages(cop_integrator integrator, int *count)
 {
     *count = integrator == COP_RK4 ? 5 : integrator == COP_RK3 ? 3 : 1;
     return integrator == COP_RK4 ? fourth_order : integrator == COP_RK3 ? third_order : single;
+}
+
+bool cop_keeps_state(cop_integrator integrator)
+{
+    int count = 0;
+    const cop_stage *stage = cop_stages(integrator, &count);
+    for (int s = 0; s < count; s++)
+        if (stage[s].keep != COP_KEEP_NOTHING)
+            return true;
+    return false;
+}
+
+void cop_combine_stage(const cop_stage *stage, const double *start, double *result, double *kept,
+                       size_t count)
+{
+    const cop_stage rule = *stage;
+    if (rule.kept_weight != 0 || rule.keep == COP_KEEP_BLEND) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++) {
+            double euler = result[i];
+            result[i] +=
+                rule.start_weight * (start[i] - euler) + rule.kept_weight * (kept[i] - euler);
+            kept[i] += rule.keep_weight * (euler - kept[i]);
+        }
+    } else if (rule.start_weight != 0) {
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
+            result[i] += rule.start_weight * (start[i] - result[i]);
+    }
+    if (rule.keep == COP_KEEP_RESULT)
+        memcpy(kept, result, count * sizeof *kept);
 }

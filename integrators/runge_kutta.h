@@ -18,4 +18,12 @@ typedef struct {
 /* The stages of an integrator, and their number. The SF-PIF schemes have one. */
 const cop_stage *cop_stages(cop_integrator integrator, int *count);
 
+/* Whether any of its stages uses K. */
+bool cop_keeps_state(cop_integrator integrator);
+
+/* Turns `count` values of E, in `result`, into the stage's result. `start` is U0; `kept` is K, and
+ * may be NULL if the integrator keeps nothing. */
+void cop_combine_stage(const cop_stage *stage, const double *start, double *result, double *kept,
+                       size_t count);
+
 #endif

@@ -10,9 +10,9 @@
 static const double terminal_period = 0.2, shortest_log_period = 5, longest_log_period = 60;
 static const double rate_window = 5;
 
-static cop_moment present(const cop_run *run)
+static cop_reading present(const cop_run *run)
 {
-    return (cop_moment){cop_seconds(), run->simulation->timeline};
+    return (cop_reading){cop_seconds(), run->simulation->timeline};
 }
 
 static const char *plural(int count)
@@ -40,14 +40,14 @@ static void introduce(const cop_run *run)
 
 cop_progress cop_progress_start(const cop_run *run)
 {
-    cop_moment now = present(run);
+    cop_reading now = present(run);
     if (run->machine.rank == 0)
         introduce(run);
     return (cop_progress){run, cop_has_terminal(), now.wall, now, now, now};
 }
 
-static double seconds_left(const cop_time_config *limits, const cop_moment *then,
-                           const cop_moment *now)
+static double seconds_left(const cop_time_config *limits, const cop_reading *then,
+                           const cop_reading *now)
 {
     const cop_timeline *from = &then->timeline, *to = &now->timeline;
     double windows = (limits->end - to->time) / (to->time - from->time);
@@ -56,11 +56,11 @@ static double seconds_left(const cop_time_config *limits, const cop_moment *then
     return windows * (now->wall - then->wall);
 }
 
-static void format_line(const cop_progress *progress, const cop_moment *now, char *line,
+static void format_line(const cop_progress *progress, const cop_reading *now, char *line,
                         size_t size)
 {
     const cop_config *config = progress->run->config;
-    const cop_moment *then = &progress->older;
+    const cop_reading *then = &progress->older;
     const cop_timeline *timeline = &now->timeline;
     double cells = (double)progress->run->simulation->mesh->total * cop_patch_cells(&config->grid);
     double rate = (timeline->cell_updates - then->timeline.cell_updates) / (now->wall - then->wall);
@@ -80,7 +80,7 @@ static int terminal_width(void)
 
 void cop_progress_update(cop_progress *progress)
 {
-    cop_moment now = present(progress->run);
+    cop_reading now = present(progress->run);
     if (progress->run->machine.rank != 0 || now.wall < progress->next_line)
         return;
     char line[256];

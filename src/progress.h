@@ -7,13 +7,13 @@
 typedef struct {
     double wall;
     cop_timeline timeline;
-} cop_moment;
+} cop_reading;
 
 typedef struct {
     const cop_run *run;
     bool terminal;
     double next_line;
-    cop_moment first, older, newer; /* rates are those since `older`, a few seconds ago */
+    cop_reading first, older, newer; /* rates are those since `older`, a few seconds ago */
 } cop_progress;
 
 /* Prints what is being run. */

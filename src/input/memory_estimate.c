@@ -1,16 +1,17 @@
 /* How much memory a run needs, and what -n prints. */
 #include "src/input/report.h"
 
+#include "amr/stepper.h"
+#include "integrators/runge_kutta.h"
 #include "src/input/values.h"
 
 /* Copies of the state that a step holds. */
 static double state_copies(const cop_config *config)
 {
-    if (config->scheme.integrator == COP_RK3)
-        return 3;
-    if (config->scheme.integrator == COP_RK4)
-        return 4;
-    return config->amr.subcycle && config->grid.max_level > 0 ? 3.3 : 2;
+    int stages = 0;
+    cop_stages(config->scheme.integrator, &stages);
+    return cop_states_per_patch(stages, cop_keeps_state(config->scheme.integrator),
+                                config->amr.subcycle && config->grid.max_level > 0);
 }
 
 /* The cells of `level` in the part of the domain that lies in `extent`, or in all of it. */

@@ -1,30 +1,18 @@
-/* One round: the levels that are due take a step or a stage, after one ghost exchange. */
+/* A block of the mesh as the kernels see it. Safe in any thread. */
 #ifndef COP_SIM_ADVANCE_H
 #define COP_SIM_ADVANCE_H
 
-#include "integrators/runge_kutta.h"
-#include "src/sim/stepper.h"
+#include "amr/operations.h"
+#include "src/input/config.h"
 
-/* What a round means for one level. */
-typedef struct {
-    double dt;
-    double end;  /* the time at which its result stands */
-    bool second; /* of the two steps within one of the next coarser level */
-} cop_level_step;
+/* The ghost layers that the run's kernels read. */
+int cop_kernel_ghosts(const cop_config *config);
 
-typedef struct {
-    double time;
-    const cop_stage *stage;
-    int first_level; /* this level and the finer ones start a step */
-    int done_level;  /* this level and the finer ones end theirs */
-    cop_level_step of_level[COP_MAX_LEVEL + 1];
-} cop_round;
+/* Doubles for a block of up to `most_cells` with its ghosts, and for the kernels' own use. */
+size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3]);
 
-/* Collective. Fills ghosts and advances the blocks of the levels that start a step. */
-void cop_advance_levels(cop_simulation *simulation, const cop_round *round);
-
-/* Collective. Corrects the fluxes between the levels that end a step. Returns whether there was a
- * round of correction. */
-bool cop_correct_levels(cop_simulation *simulation, const cop_round *round);
+/* The `place` and the `advance` of cop_operations. */
+cop_field cop_place_block(const cop_config *config, cop_box cells, double *workspace);
+cop_events cop_run_kernel(const cop_config *config, const cop_task *task);
 
 #endif

@@ -1,76 +1,23 @@
 #include "src/sim/criteria.h"
 
-#include "base/box.h"
-#include "base/vec.h"
+#include "amr/criteria.h"
+#include "amr/transfer.h"
 
-#include <float.h>
-
-/* An estimate is the root of a ratio of sums of squares over the axes. These are one axis's terms.
- */
-typedef struct {
-    cop_vec signal, scale;
-} terms;
-
-typedef terms terms_of(cop_vec below, cop_vec here, cop_vec above);
-
-COP_INLINE cop_vec squared_ratio(terms_of *formula, const cop_cells *cells, const double *u,
-                                 int count)
+static void apply(cop_estimator *formula, const cop_cells *cells, double *estimate)
 {
-    const ptrdiff_t step[3] = {1, cells->primitive.row, cells->primitive.plane};
-    cop_vec here = cop_load_some(u, count), signal = {0}, scale = {0};
-    for (int a = 0; a < cells->setup->dim; a++) {
-        terms axis =
-            formula(cop_load_some(u - step[a], count), here, cop_load_some(u + step[a], count));
-        signal += axis.signal * axis.signal;
-        scale += axis.scale * axis.scale;
-    }
-    return signal / (scale + DBL_MIN);
-}
-
-/* The largest estimate among the watched variables. */
-COP_INLINE void estimate_with(terms_of *formula, double weight, const cop_cells *cells,
-                              double *estimate)
-{
-    const int width = cells->cells[0], nvar = cells->setup->equations->nvar;
-    const cop_box box = {{0}, {width, cells->cells[1], cells->cells[2]}};
-    COP_FOR_ROWS (box, j, k) {
-        for (int i = 0; i < width; i += COP_LANES) {
-            cop_vec largest = {0};
-            for (int v = 0; v < nvar; v++) {
-                const double *u = cop_field_at(cells->primitive, v, i, j, k);
-                if (cells->watched[v])
-                    largest = cop_max(largest, squared_ratio(formula, cells, u, width - i));
-            }
-            cop_store_some(estimate + i, cop_sqrt(weight * largest), width - i);
-        }
-        estimate += width;
-    }
-}
-
-/* The second difference over the first ones. The filter keeps ripples below 1% from counting. */
-COP_INLINE terms lohner_terms(cop_vec below, cop_vec here, cop_vec above)
-{
-    const double filter = 0.01;
-    cop_vec up = above - here, down = below - here;
-    cop_vec size = (cop_abs(above) + cop_abs(below)) + 2 * cop_abs(here);
-    return (terms){up + down, (cop_abs(up) + cop_abs(down)) + filter * size};
+    const cop_watched watched = {cells->setup->dim, cells->setup->equations->nvar, cells->primitive,
+                                 cells->watched, cells->cells};
+    formula(&watched, estimate);
 }
 
 static void lohner_estimate(const cop_cells *cells, double *estimate)
 {
-    estimate_with(lohner_terms, 1, cells, estimate);
-}
-
-/* The change across a cell, over the mean magnitude of its neighbours. */
-COP_INLINE terms gradient_terms(cop_vec below, cop_vec here, cop_vec above)
-{
-    (void)here;
-    return (terms){above - below, cop_abs(above) + cop_abs(below)};
+    apply(cop_lohner_estimate, cells, estimate);
 }
 
 static void gradient_estimate(const cop_cells *cells, double *estimate)
 {
-    estimate_with(gradient_terms, cells->setup->dim, cells, estimate);
+    apply(cop_gradient_estimate, cells, estimate);
 }
 
 static const cop_criterion lohner = {
@@ -81,3 +28,23 @@ static const cop_criterion gradient = {"gradient", "the relative change across o
                                        0.02, gradient_estimate};
 
 const cop_criterion *const cop_builtin_criteria[] = {&lohner, &gradient, NULL};
+
+void cop_apply_criterion(const cop_simulation *simulation, const cop_window *window,
+                         double *estimate)
+{
+    const cop_config *config = simulation->config;
+    const cop_grid *grid = &config->grid;
+    cop_box all = cop_box_grow(window->cells, grid->dim, window->ghosts);
+    cop_field primitive = cop_box_field(window->workspace, all);
+    config->kernels->to_primitive(&config->equations, window->conserved, primitive.data,
+                                  primitive.var, (size_t)primitive.var);
+    cop_cells view = {&config->setup,
+                      cop_field_from(primitive, cop_box_from(window->cells, all.lo).lo),
+                      config->amr.watched, .time = window->time, .level = window->level};
+    for (int a = 0; a < 3; a++) {
+        view.cells[a] = cop_box_extent(window->cells, a);
+        view.lower[a] = cop_coordinate(grid, window->level, a, window->cells.lo[a]);
+        view.width[a] = cop_cell_width(grid, window->level, a);
+    }
+    config->amr.criterion->estimate(&view, estimate);
+}

@@ -1,10 +1,15 @@
-/* The built-in refinement criteria. */
+/* The built-in refinement criteria, and applying any criterion to some cells. */
 #ifndef COP_SIM_CRITERIA_H
 #define COP_SIM_CRITERIA_H
 
-#include "src/coppice.h"
+#include "amr/operations.h"
+#include "src/sim/simulation.h"
 
 /* Ended by NULL; the first is the default. */
 extern const cop_criterion *const cop_builtin_criteria[];
+
+/* The `estimate` of cop_operations, by amr.criterion. */
+void cop_apply_criterion(const cop_simulation *simulation, const cop_window *window,
+                         double *estimate);
 
 #endif

@@ -1,8 +1,8 @@
 #include "src/sim/fault.h"
 
 #include "amr/agree.h"
+#include "amr/survey.h"
 #include "src/sim/signals.h"
-#include "src/sim/survey.h"
 
 #include <stdio.h>
 
@@ -19,15 +19,15 @@ static cop_cell worst_cell(const cop_simulation *simulation, int patch)
     double highest = -1;
     COP_FOR_BOX (box, i, j, k) {
         here = cop_cell_from(config, values++, (ptrdiff_t)cop_box_cells(box), (int[]){i, j, k});
-        cop_signals signals = {0};
-        if (!cop_survey_cells(config, here.state, 1, 1, &signals))
+        cop_speeds speeds = {0};
+        if (!cop_survey_cells(config, here.state, 1, 1, &speeds))
             return here;
-        if (cop_rate_of(&config->grid, &signals) > highest) {
-            highest = cop_rate_of(&config->grid, &signals);
+        if (cop_crossing_rate(&config->grid, &speeds) > highest) {
+            highest = cop_crossing_rate(&config->grid, &speeds);
             fastest = here;
         }
     }
-    return cop_survey_inflow(config, key, work->time, &(cop_signals){0}, &here) ? fastest : here;
+    return cop_survey_inflow(config, key, work->time, &(cop_speeds){0}, &here) ? fastest : here;
 }
 
 static void describe(const cop_simulation *simulation, int patch, cop_error *place)
@@ -66,8 +66,8 @@ void cop_describe_fastest(const cop_simulation *simulation, cop_error *place)
 {
     const cop_grid *grid = &simulation->config->grid;
     for (int p = 0; p < simulation->mesh->count && place->status == COP_OK; p++)
-        if (cop_rate_of(grid, &simulation->stepper->work[p].survey.signals) >=
-            cop_crossing_rate(simulation))
+        if (cop_crossing_rate(grid, &simulation->stepper->work[p].survey.speeds) >=
+            cop_crossing_rate(grid, &simulation->stepper->whole.speeds))
             describe(simulation, p, place);
     cop_agree(simulation->mesh->comm, place);
 }

@@ -1,13 +1,10 @@
 sim_sources = files(
   'advance.c',
   'criteria.c',
-  'estimate.c',
   'fault.c',
-  'refine.c',
+  'operations.c',
+  'regions.c',
   'sample.c',
   'signals.c',
   'simulation.c',
-  'step.c',
-  'stepper.c',
-  'survey.c',
 )

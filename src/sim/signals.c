@@ -1,17 +1,25 @@
 #include "src/sim/signals.h"
 
 #include "amr/boundary.h"
+#include "amr/survey.h"
 #include "amr/transfer.h"
 #include "src/sim/sample.h"
 
 bool cop_survey_cells(const cop_config *config, const double *cells, ptrdiff_t stride,
-                      ptrdiff_t count, cop_signals *signals)
+                      ptrdiff_t count, cop_speeds *speeds)
 {
     double width[3];
-    for (int a = 0; a < 3; a++)
+    cop_signals signals = {.sum_rate = speeds->sum_rate};
+    for (int a = 0; a < 3; a++) {
         width[a] = cop_cell_width(&config->grid, 0, a);
-    return config->kernels->survey(&config->equations, cells, stride, (size_t)count, width,
-                                   signals);
+        signals.speed[a] = speeds->along[a];
+    }
+    bool sound =
+        config->kernels->survey(&config->equations, cells, stride, (size_t)count, width, &signals);
+    for (int a = 0; a < 3; a++)
+        speeds->along[a] = signals.speed[a];
+    speeds->sum_rate = signals.sum_rate;
+    return sound;
 }
 
 cop_cell cop_cell_from(const cop_config *config, const double *values, ptrdiff_t stride,
@@ -24,7 +32,7 @@ cop_cell cop_cell_from(const cop_config *config, const double *values, ptrdiff_t
 }
 
 /* Stops at an inflow state that is not admissible, and leaves it in `last`. */
-static bool survey_strip(const cop_config *config, cop_strip strip, cop_signals *signals,
+static bool survey_strip(const cop_config *config, cop_strip strip, cop_speeds *speeds,
                          cop_cell *last)
 {
     const int along = cop_strip_axis(strip.axis), count = cop_box_extent(strip.cells, along);
@@ -35,9 +43,9 @@ static bool survey_strip(const cop_config *config, cop_strip strip, cop_signals 
     for (int first = 0, end = 0; first < count; first = ++end) {
         while (end < count && kinds[end] == COP_PROBLEM)
             end++;
-        if (first == end || cop_survey_cells(config, states + first, count, end - first, signals))
+        if (first == end || cop_survey_cells(config, states + first, count, end - first, speeds))
             continue;
-        while (cop_survey_cells(config, states + first, count, 1, signals))
+        while (cop_survey_cells(config, states + first, count, 1, speeds))
             first++;
         *last = cop_cell_from(config, states + first, count, strip.cells.lo);
         last->index[along] += first;
@@ -46,7 +54,7 @@ static bool survey_strip(const cop_config *config, cop_strip strip, cop_signals 
     return true;
 }
 
-bool cop_survey_inflow(const cop_config *config, cop_key key, double time, cop_signals *signals,
+bool cop_survey_inflow(const cop_config *config, cop_key key, double time, cop_speeds *speeds,
                        cop_cell *last)
 {
     const cop_grid *grid = &config->grid;
@@ -59,17 +67,17 @@ bool cop_survey_inflow(const cop_config *config, cop_key key, double time, cop_s
         for (int n = 0; n < cop_strip_count(layer, axis); n++) {
             cop_strip strip = {key.level, axis, side, cop_strip_cells(layer, axis, n),
                                .time = time};
-            if (!survey_strip(config, strip, signals, last))
+            if (!survey_strip(config, strip, speeds, last))
                 return false;
         }
     }
     return true;
 }
 
-double cop_rate_of(const cop_grid *grid, const cop_signals *signals)
+double cop_stable_substep(const cop_config *config, const cop_speeds *speeds, int level)
 {
-    double rate = 0;
-    for (int a = 0; a < grid->dim; a++)
-        rate = fmax(rate, signals->speed[a] / cop_cell_width(grid, 0, a));
-    return rate;
+    double dt = config->time.cfl / cop_crossing_rate(&config->grid, speeds);
+    if (config->time.cfl_sum > 0)
+        dt = fmin(dt, config->time.cfl_sum / speeds->sum_rate);
+    return ldexp(dt, -level);
 }

@@ -1,11 +1,12 @@
 #include "src/sim/simulation.h"
 
+#include "amr/refine.h"
+#include "amr/step.h"
+#include "amr/survey.h"
 #include "base/clock.h"
 #include "src/sim/fault.h"
-#include "src/sim/refine.h"
+#include "src/sim/operations.h"
 #include "src/sim/sample.h"
-#include "src/sim/step.h"
-#include "src/sim/survey.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,16 +15,17 @@ static cop_simulation *assemble(const cop_config *config, cop_mesh *mesh, cop_ti
 {
     cop_simulation *simulation = cop_alloc(1, sizeof *simulation);
     *simulation = (cop_simulation){config, mesh, .timeline = timeline};
-    cop_stepper_create(simulation);
-    cop_stepper_plan(simulation);
+    const cop_operations operations = cop_operations_of(simulation);
+    const cop_policy policy = cop_policy_of(config);
+    simulation->stepper = cop_stepper_create(mesh, &operations, &policy, &simulation->costs);
     return simulation;
 }
 
 /* Surveys the mesh. If it is not sound, says so of `what`, and destroys the simulation. */
 static bool is_usable(cop_simulation *simulation, const char *what, cop_error *error)
 {
-    cop_survey_mesh(simulation);
-    if (simulation->stepper->global.unsound == 0)
+    cop_survey_mesh(simulation->stepper, simulation->timeline.time);
+    if (simulation->stepper->whole.unsound == 0)
         return true;
     cop_error place = {0};
     cop_describe_unsound(simulation, &place);
@@ -41,7 +43,7 @@ cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, co
             cop_sample_initial(config, mesh->patch[p].key, mesh->patch[p].state);
         if (!is_usable(simulation, "the initial state", error))
             return NULL;
-    } while (cop_refine_once(simulation, true));
+    } while (cop_refine_once(simulation->stepper, 0, true));
     return simulation;
 }
 
@@ -52,8 +54,9 @@ cop_simulation *cop_simulation_resume(const cop_config *config, cop_mesh *mesh,
     if (!is_usable(simulation, "the stored state", error))
         return NULL;
     while (mesh->deepest > config->grid.max_level)
-        cop_regrid_to_flow(simulation);
-    while (config->refinement_changed && cop_refine_once(simulation, false))
+        cop_regrid_to_flow(simulation->stepper, timeline->time);
+    while (config->refinement_changed &&
+           cop_refine_once(simulation->stepper, timeline->time, false))
         ;
     return simulation;
 }
@@ -66,14 +69,29 @@ static bool fail_step(const cop_simulation *simulation, const char *cause, const
         simulation->timeline.step + 1, simulation->timeline.time, dt, cause, place->message);
 }
 
+static double fastest_rate(const cop_simulation *simulation)
+{
+    return cop_crossing_rate(&simulation->config->grid, &simulation->stepper->whole.speeds);
+}
+
 /* Signals a million times as fast as they once were, with no end in sight, mean a broken flow. */
 static bool has_collapsed(const cop_simulation *simulation, double dt)
 {
     const cop_timeline *timeline = &simulation->timeline;
     return !(timeline->time + dt > timeline->time) ||
-           (timeline->lowest_rate > 0 &&
-            cop_crossing_rate(simulation) > 1e6 * timeline->lowest_rate &&
+           (timeline->lowest_rate > 0 && fastest_rate(simulation) > 1e6 * timeline->lowest_rate &&
             simulation->config->time.end - timeline->time > 1e7 * dt);
+}
+
+static void enter_step(cop_timeline *timeline, const cop_step_report *report, double dt, double end)
+{
+    timeline->time = end;
+    timeline->dt = dt;
+    timeline->step++;
+    timeline->cell_updates += report->cell_updates;
+    timeline->ghost_exchanges += report->ghost_exchanges;
+    timeline->flux_corrections += report->flux_corrections;
+    timeline->limited_faces += report->events.limited_faces;
 }
 
 /* Tries the step, and shorter ones, until one is taken. */
@@ -89,18 +107,21 @@ static bool take_step(cop_simulation *simulation, double dt, double until, cop_e
         }
         bool lands = start + dt * (1 + sliver) >= until;
         dt = lands ? until - start : dt;
-        cop_step_outcome outcome = cop_try_step(simulation, dt, lands ? until : start + dt);
-        if (outcome == COP_STEP_TAKEN) {
+        const double end = lands ? until : start + dt;
+        const cop_step_report report = cop_try_step(simulation->stepper, start, dt, end);
+        if (report.outcome == COP_STEP_TAKEN) {
+            enter_step(&simulation->timeline, &report, dt, end);
             simulation->timeline.retries += retries;
             return true;
         }
-        if (outcome == COP_STEP_UNSOUND && failures++ == simulation->config->time.retries) {
+        if (report.outcome == COP_STEP_UNSOUND && failures++ == simulation->config->time.retries) {
             cop_describe_unsound(simulation, &place);
             fail_step(simulation, "the state is not admissible", &place, dt, error);
         }
-        dt = outcome == COP_STEP_TOO_LONG ? 0.9 * cop_stable_step(simulation) : dt / 2;
-        cop_stepper_rewind(simulation);
-        cop_survey_mesh(simulation);
+        dt = report.outcome == COP_STEP_TOO_LONG ? 0.9 * cop_stable_step(simulation->stepper)
+                                                 : dt / 2;
+        cop_stepper_rewind(simulation->stepper);
+        cop_survey_mesh(simulation->stepper, simulation->timeline.time);
     }
     return false;
 }
@@ -109,16 +130,15 @@ bool cop_simulation_step(cop_simulation *simulation, double until, cop_error *er
 {
     const cop_config *config = simulation->config;
     cop_timeline *timeline = &simulation->timeline;
-    double rate = cop_crossing_rate(simulation);
-    double dt = config->time.dt > 0 ? config->time.dt : cop_stable_step(simulation);
-    if (!take_step(simulation, dt, until, error))
+    double rate = fastest_rate(simulation);
+    if (!take_step(simulation, cop_next_step(simulation->stepper), until, error))
         return false;
     if (timeline->lowest_rate == 0 || rate < timeline->lowest_rate)
         timeline->lowest_rate = rate;
 
     if (config->grid.max_level > 0 && timeline->step % config->amr.regrid_interval == 0) {
         double started = cop_seconds();
-        cop_regrid_to_flow(simulation);
+        cop_regrid_to_flow(simulation->stepper, timeline->time);
         timeline->regrids++;
         simulation->costs.seconds[COP_PHASE_REGRID] += cop_seconds() - started;
     }
@@ -129,7 +149,7 @@ void cop_simulation_destroy(cop_simulation *simulation)
 {
     if (simulation == NULL)
         return;
-    cop_stepper_destroy(simulation);
+    cop_stepper_destroy(simulation->stepper);
     cop_mesh_destroy(simulation->mesh);
     free(simulation);
 }

@@ -4,6 +4,7 @@
 #ifndef COP_SIM_SIMULATION_H
 #define COP_SIM_SIMULATION_H
 
+#include "amr/costs.h"
 #include "amr/mesh.h"
 #include "src/input/config.h"
 
@@ -16,22 +17,6 @@ typedef struct {
     int64_t cell_updates, ghost_exchanges, flux_corrections, limited_faces, regrids, retries;
     int64_t halving_levels; /* bit l: level l halves the step, under amr.subcycle = cheapest */
 } cop_timeline;
-
-typedef enum {
-    COP_PHASE_ADVANCE,
-    COP_PHASE_GHOST_FILL,
-    COP_PHASE_FLUX_CORRECTION,
-    COP_PHASE_REGRID,
-    COP_PHASE_TIME_STEP, /* the reduction of wave speeds, with the wait for slower ranks */
-    COP_PHASE_COUNT
-} cop_phase;
-
-/* What this process has spent on this rank since it started or resumed. */
-typedef struct {
-    double seconds[COP_PHASE_COUNT];
-    int64_t messages, bytes; /* sent for ghost fill and flux correction */
-    int64_t cell_updates;
-} cop_costs;
 
 typedef struct {
     const cop_config *config;

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-enum { LAYERS = 7, PATCH = 16 };
+enum { LAYERS = COP_MAX_GHOSTS, PATCH = 16 };
 
 static double integral(double x, int axis)
 {

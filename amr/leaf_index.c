@@ -1,4 +1,4 @@
-#include "amr/directory.h"
+#include "amr/leaf_index.h"
 
 #include <stdlib.h>
 
@@ -16,26 +16,26 @@ cop_patch *cop_forest_patches(const cop_mesh *mesh, int *count)
     return patches;
 }
 
-void cop_directory_clear(cop_directory *directory)
+void cop_leaf_index_clear(cop_leaf_index *index)
 {
-    cop_key_map_clear(&directory->numbers);
-    free(directory->remote.item);
-    *directory = (cop_directory){0};
+    cop_key_map_clear(&index->numbers);
+    free(index->remote.item);
+    *index = (cop_leaf_index){0};
 }
 
-void cop_directory_update(cop_mesh *mesh)
+void cop_leaf_index_update(cop_mesh *mesh)
 {
     const cop_forest_operations *forest = cop_forest_of(&mesh->grid);
-    cop_directory *directory = mesh->directory;
-    cop_directory_clear(directory);
+    cop_leaf_index *index = mesh->index;
+    cop_leaf_index_clear(index);
     mesh->deepest = 0;
     for (int p = 0; p < mesh->count; p++) {
-        cop_key_map_add(&directory->numbers, mesh->patch[p].key, p);
+        cop_key_map_add(&index->numbers, mesh->patch[p].key, p);
         mesh->deepest = cop_max_int(mesh->deepest, mesh->patch[p].key.level);
     }
-    forest->adjacent_leaves(mesh->forest, &directory->remote);
-    for (size_t n = 0; n < directory->remote.count; n++)
-        cop_key_map_add(&directory->numbers, directory->remote.item[n].key, mesh->count + (int)n);
+    forest->adjacent_leaves(mesh->forest, &index->remote);
+    for (size_t n = 0; n < index->remote.count; n++)
+        cop_key_map_add(&index->numbers, index->remote.item[n].key, mesh->count + (int)n);
 
     const int64_t *first = forest->first_leaves(mesh->forest);
     mesh->first = first[mesh->rank];
@@ -47,13 +47,12 @@ bool cop_find_leaf(const cop_mesh *mesh, cop_key key, cop_leaf *leaf)
 {
     if (key.level < 0 || key.level > mesh->deepest || !cop_key_wrap(&mesh->grid, &key))
         return false;
-    int number = cop_key_map_find(&mesh->directory->numbers, key);
+    int number = cop_key_map_find(&mesh->index->numbers, key);
     if (number == COP_ABSENT)
         return false;
     if (number < mesh->count)
         *leaf = (cop_leaf){key, mesh->rank, number};
     else
-        *leaf =
-            (cop_leaf){key, mesh->directory->remote.item[number - mesh->count].rank, COP_ABSENT};
+        *leaf = (cop_leaf){key, mesh->index->remote.item[number - mesh->count].rank, COP_ABSENT};
     return true;
 }

@@ -1,15 +1,15 @@
 /* Finding a leaf by its key, among the local ones and those that touch them. */
-#ifndef COP_AMR_DIRECTORY_H
-#define COP_AMR_DIRECTORY_H
+#ifndef COP_AMR_LEAF_INDEX_H
+#define COP_AMR_LEAF_INDEX_H
 
 #include "amr/forest.h"
 #include "amr/key_map.h"
 #include "amr/mesh.h"
 
-typedef struct cop_directory {
+typedef struct cop_leaf_index {
     cop_key_map numbers; /* local leaves first, then `remote` */
     cop_remote_leaves remote;
-} cop_directory;
+} cop_leaf_index;
 
 typedef struct {
     cop_key key; /* within the domain */
@@ -20,11 +20,11 @@ typedef struct {
 /* The forest's local leaves as new patches without states, to be freed. */
 cop_patch *cop_forest_patches(const cop_mesh *mesh, int *count);
 
-/* Collective. Brings the directory, and the mesh's `first`, `total` and `deepest`, up to date with
+/* Collective. Brings the index, and the mesh's `first`, `total` and `deepest`, up to date with
  * its forest and patches. */
-void cop_directory_update(cop_mesh *mesh);
+void cop_leaf_index_update(cop_mesh *mesh);
 
-void cop_directory_clear(cop_directory *directory);
+void cop_leaf_index_clear(cop_leaf_index *index);
 
 /* Looks for a leaf at `key`, which may be a periodic image. Safe in any thread. */
 bool cop_find_leaf(const cop_mesh *mesh, cop_key key, cop_leaf *leaf);

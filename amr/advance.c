@@ -1,0 +1,154 @@
+#include "amr/advance.h"
+
+#include "amr/repair.h"
+#include "amr/survey.h"
+#include "amr/transfer.h"
+#include "base/clock.h"
+
+/* Completes a patch whose fluxes are final. Returns whether it is sound. */
+static bool finish_patch(const cop_stepper *stepper, const cop_round *round, int patch)
+{
+    const cop_operations *operations = &stepper->operations;
+    const cop_patch_work *work = &stepper->work[patch];
+    operations->finish(operations->context, patch, round->stage, work->latest, work->kept);
+    int level = stepper->mesh->patch[patch].key.level;
+    return cop_survey_patch(stepper, patch, round->of_level[level].end);
+}
+
+static bool awaits_correction(const cop_stepper *stepper, int patch)
+{
+    return stepper->fluxes != NULL && cop_flux_corrects(stepper->fluxes, patch);
+}
+
+/* The patches along one face of a block, by their place in it. */
+static cop_box tiles_on_face(const cop_block *block, int axis, int side)
+{
+    return cop_box_face((cop_box){{0}, {block->tiles[0], block->tiles[1], block->tiles[2]}}, axis,
+                        side);
+}
+
+static int patch_at(const cop_block *block, int i, int j, int k)
+{
+    return block->patch[(k * block->tiles[1] + j) * block->tiles[0] + i];
+}
+
+/* Asks for the fluxes through those faces of the block that border another level. */
+static void want_face_fluxes(const cop_stepper *stepper, const cop_block *block, double *memory,
+                             cop_task *task)
+{
+    for (int f = 0; stepper->fluxes != NULL && f < 2 * stepper->mesh->grid.dim; f++) {
+        int axis = f / 2, side = f % 2;
+        cop_box tiles = tiles_on_face(block, axis, side);
+        bool wanted = false;
+        COP_FOR_BOX (tiles, i, j, k)
+            wanted |= cop_flux_is_wanted(stepper->fluxes, patch_at(block, i, j, k), axis, side);
+        if (wanted) {
+            task->face_flux[axis][side] =
+                cop_box_field(memory, cop_box_face(block->cells, axis, side));
+            memory += stepper->mesh->nvar * task->face_flux[axis][side].var;
+        }
+    }
+}
+
+static void record_face_fluxes(const cop_stepper *stepper, const cop_block *block,
+                               const cop_task *task, bool second)
+{
+    for (int f = 0; f < 2 * stepper->mesh->grid.dim; f++) {
+        int axis = f / 2, side = f % 2, size = task->next.size;
+        if (task->face_flux[axis][side].data == NULL)
+            continue;
+        cop_box tiles = tiles_on_face(block, axis, side);
+        COP_FOR_BOX (tiles, i, j, k) {
+            int patch = patch_at(block, i, j, k), corner[3] = {i * size, j * size, k * size};
+            corner[axis] = 0;
+            if (cop_flux_is_wanted(stepper->fluxes, patch, axis, side))
+                cop_flux_record(stepper->fluxes, patch, axis, side,
+                                cop_field_from(task->face_flux[axis][side], corner), task->dt,
+                                second);
+        }
+    }
+}
+
+/* Points the task at each patch's free buffer, which becomes its latest state. */
+static void aim_at_buffers(const cop_stepper *stepper, const cop_block *block, int size,
+                           double **tiles, cop_task *task)
+{
+    double **next = tiles, **half = tiles + block->count;
+    bool any_half = false;
+    for (int n = 0; n < block->count; n++) {
+        cop_patch_work *work = &stepper->work[block->patch[n]];
+        next[n] = work->latest = work->buffer[work->latest == work->buffer[0]];
+        half[n] = work->half;
+        any_half = any_half || work->half != NULL;
+    }
+    task->next = (cop_tiles){next, {block->tiles[0], block->tiles[1], block->tiles[2]}, size};
+    task->half = task->next;
+    task->half.tile = any_half ? half : NULL;
+}
+
+static cop_task describe_task(const cop_stepper *stepper, const cop_substep *substep,
+                              const cop_block *block, const cop_scratch *scratch)
+{
+    const cop_operations *operations = &stepper->operations;
+    cop_task task = {
+        .level = block->level,
+        .cells = block->cells,
+        .time = substep->start,
+        .dt = substep->dt,
+        .fastest = stepper->whole.speeds,
+        .state = operations->place(operations->context, block->cells, scratch->workspace),
+        .workspace = scratch->workspace,
+    };
+    aim_at_buffers(stepper, block, stepper->mesh->grid.patch, scratch->tiles, &task);
+    want_face_fluxes(stepper, block, scratch->faces, &task);
+    return task;
+}
+
+void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int number,
+                       double *seconds)
+{
+    const cop_operations *operations = &stepper->operations;
+    const cop_block *block = &stepper->blocks.block[number];
+    const cop_substep *substep = &round->of_level[block->level];
+    const cop_scratch *scratch = cop_stepper_scratch(stepper);
+    const cop_task task = describe_task(stepper, substep, block, scratch);
+    const cop_moment moment = cop_stepper_moment(stepper, task.time);
+    cop_box box = cop_box_grow(block->cells, stepper->mesh->grid.dim, operations->ghosts);
+
+    double started = cop_seconds();
+    cop_gather(&moment, number, box,
+               cop_field_from(task.state, cop_box_from(box, block->cells.lo).lo), scratch->gather);
+    seconds[COP_PHASE_GHOST_FILL] += cop_seconds() - started;
+
+    const cop_events events = operations->advance(operations->context, &task);
+
+    started = cop_seconds();
+    record_face_fluxes(stepper, block, &task, substep->second);
+    seconds[COP_PHASE_FLUX_CORRECTION] += cop_seconds() - started;
+
+    for (int n = 0; n < block->count; n++) {
+        stepper->work[block->patch[n]].survey.events = n == 0 ? events : (cop_events){0};
+        if (!awaits_correction(stepper, block->patch[n]))
+            finish_patch(stepper, round, block->patch[n]);
+    }
+}
+
+static void correct_patch(const cop_stepper *stepper, const cop_round *round, int patch)
+{
+    const cop_rules *rules = &stepper->operations.rules;
+    const cop_patch_work *work = &stepper->work[patch];
+    double *scratch = cop_stepper_scratch(stepper)->patches;
+    cop_flux_correct(stepper->fluxes, patch, work->latest, scratch);
+    /* A carried variable may leave its bounds in a state that is sound otherwise. */
+    if ((!finish_patch(stepper, round, patch) || rules->carried > 0) &&
+        cop_repair_patch(rules, &stepper->mesh->grid, work->latest, scratch))
+        cop_survey_patch(stepper, patch, work->time);
+}
+
+void cop_correct_block(const cop_stepper *stepper, const cop_round *round, int number)
+{
+    const cop_block *block = &stepper->blocks.block[number];
+    for (int n = 0; n < block->count; n++)
+        if (awaits_correction(stepper, block->patch[n]))
+            correct_patch(stepper, round, block->patch[n]);
+}

@@ -1,0 +1,23 @@
+/* Where a rank's time goes, and what it sends. */
+#ifndef COP_AMR_COSTS_H
+#define COP_AMR_COSTS_H
+
+#include <stdint.h>
+
+typedef enum {
+    COP_PHASE_ADVANCE,
+    COP_PHASE_GHOST_FILL,
+    COP_PHASE_FLUX_CORRECTION,
+    COP_PHASE_REGRID,
+    COP_PHASE_TIME_STEP, /* the reduction of wave speeds, with the wait for slower ranks */
+    COP_PHASE_COUNT
+} cop_phase;
+
+/* What this process has spent on this rank since it started or resumed. */
+typedef struct {
+    double seconds[COP_PHASE_COUNT];
+    int64_t messages, bytes; /* sent for ghost fill and flux correction */
+    int64_t cell_updates;
+} cop_costs;
+
+#endif

@@ -1,0 +1,121 @@
+#include "amr/estimate.h"
+
+#include "amr/demands.h"
+#include "amr/survey.h"
+#include "amr/transfer.h"
+#include "base/vec.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+typedef struct {
+    const cop_stepper *stepper;
+    const cop_moment *moment;
+    double travel; /* of the fastest signal before the next regrid, in cells of level 0 */
+    cop_demands *demands;
+    double *workspace, *estimate;
+} inspector;
+
+static double travel_between_regrids(const cop_stepper *stepper)
+{
+    double rate = cop_crossing_rate(&stepper->mesh->grid, &stepper->whole.speeds);
+    return rate > 0 ? stepper->policy.regrid_interval * cop_next_step(stepper) * rate : 0;
+}
+
+static double largest_of(const double *values, int count)
+{
+    cop_vec lanes = cop_splat(-INFINITY);
+    for (int i = 0; i < count; i += COP_LANES)
+        lanes = cop_max(cop_load_some(values + i, count - i), lanes);
+    double largest = -INFINITY;
+    COP_EACH (lane, COP_LANES)
+        largest = COP_LANE(lanes, lane) > largest ? COP_LANE(lanes, lane) : largest;
+    return largest;
+}
+
+/* Demands one level more than `level`, or the finest, around each row's flagged cells. */
+static void demand_flagged(const inspector *task, int level, cop_box cells)
+{
+    const cop_policy *policy = &task->stepper->policy;
+    const cop_grid *grid = &task->stepper->mesh->grid;
+    const double threshold = policy->refine_above, *estimate = task->estimate;
+    const int parent = cop_min_int(level, grid->max_level - 1), width = cop_box_extent(cells, 0);
+    int buffer =
+        (int)fmin(ceil(ldexp(task->travel, level)) + policy->buffer, 0.25 * COP_MAX_AXIS_CELLS);
+    cop_box last = {0};
+    COP_FOR_ROWS (cells, j, k) {
+        int first = largest_of(estimate, width) > threshold ? 0 : width, end = width;
+        while (first < end && !(estimate[first] > threshold))
+            first++;
+        while (first < end && !(estimate[end - 1] > threshold))
+            end--;
+        estimate += width;
+        if (first == end)
+            continue;
+        cop_box row = {{cells.lo[0] + first, j, k}, {cells.lo[0] + end, j + 1, k + 1}};
+        cop_box places = cop_box_coarsen(cop_box_grow(row, grid->dim, buffer), grid->dim,
+                                         grid->patch << (level - parent));
+        if (cop_box_is_empty(last) || !cop_box_contains(last, places))
+            cop_demand_places(task->demands, grid, parent, places);
+        last = places;
+    }
+}
+
+/* Estimates `cells` of `level` from a dense array with `ghosts` layers. Returns the largest. */
+static double inspect(const inspector *task, int level, cop_box cells, const double *conserved,
+                      int ghosts)
+{
+    const cop_operations *operations = &task->stepper->operations;
+    const cop_window window = {level,          cells, ghosts, conserved, task->moment->time,
+                               task->workspace};
+    operations->estimate(operations->context, &window, task->estimate);
+    double largest = largest_of(task->estimate, (int)cop_box_cells(cells));
+    if (largest > task->stepper->policy.refine_above)
+        demand_flagged(task, level, cells);
+    return largest;
+}
+
+/* Returns whether the patch is calm. Unless flagged, it is also inspected as its parent would see
+ * it: what would be refined again at once is never coarsened, so the mesh settles whatever the
+ * thresholds. */
+static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scratch *scratch)
+{
+    const cop_policy *policy = &task->stepper->policy;
+    const cop_grid *grid = &task->stepper->mesh->grid;
+    const int nvar = task->stepper->mesh->nvar;
+    cop_box cells = cop_key_cells(grid, key),
+            all = cop_box_grow(cells, grid->dim, COP_WINDOW_GHOSTS);
+    cop_field conserved = cop_box_field(scratch->patches, all);
+    task->workspace = conserved.data + nvar * conserved.var;
+    task->estimate = task->workspace + nvar * conserved.var;
+    cop_gather(task->moment, block, all, conserved, scratch->gather);
+    double largest = inspect(task, key.level, cells, conserved.data, COP_WINDOW_GHOSTS);
+    if (key.level > 0 && largest <= policy->refine_above) {
+        cop_box coarse = cop_box_coarsen(all, grid->dim, 2);
+        cop_restrict_cells(cop_box_field(scratch->gather, coarse), conserved, coarse, nvar,
+                           grid->dim);
+        inspect(task, key.level - 1, cop_box_coarsen(cells, grid->dim, 2), scratch->gather,
+                COP_WINDOW_GHOSTS / 2);
+    }
+    return largest <= policy->coarsen_below;
+}
+
+cop_key_map cop_estimate_mesh(const cop_stepper *stepper, const cop_moment *moment, bool *calm)
+{
+    const cop_mesh *mesh = stepper->mesh;
+    const double travel = travel_between_regrids(stepper);
+    cop_demands *demands = cop_alloc((size_t)stepper->threads, sizeof *demands);
+#pragma omp parallel for schedule(dynamic)
+    for (int b = 0; b < stepper->blocks.count; b++) {
+        const cop_block *block = &stepper->blocks.block[b];
+        inspector task = {stepper, moment, travel, .demands = &demands[omp_get_thread_num()]};
+        bool asks = stepper->operations.estimate != NULL && mesh->grid.max_level > 0 &&
+                    block->level <= mesh->grid.max_level;
+        const cop_scratch *scratch = cop_stepper_scratch(stepper);
+        for (const int *patch = block->patch; patch < block->patch + block->count; patch++)
+            calm[*patch] = !asks || inspect_patch(&task, b, mesh->patch[*patch].key, scratch);
+    }
+    cop_key_map places = cop_demands_deliver(mesh, demands, stepper->threads);
+    free(demands);
+    return places;
+}

@@ -1,0 +1,93 @@
+/* All that the adaptive algorithm asks of a program: what to do to a box of cells, and the
+ * numbers that steer it. */
+#ifndef COP_AMR_OPERATIONS_H
+#define COP_AMR_OPERATIONS_H
+
+#include "amr/grid.h"
+#include "amr/rules.h"
+
+#include <stdint.h>
+
+/* What limits the time step in some cells. Those of several parts merge by their maxima. */
+typedef struct {
+    double along[3]; /* the fastest signal along each axis */
+    double sum_rate; /* the most cells of level 0 that one crosses in unit time, on all axes */
+} cop_speeds;
+
+/* What happened in some advances. Those of several parts merge by their sums. */
+typedef struct {
+    int64_t limited_faces;
+} cop_events;
+
+/* One block, to be advanced from `time` by `dt`. Fields are counted from its lower corner. */
+typedef struct {
+    int level;
+    cop_box cells; /* among all cells of the level */
+    double time, dt;
+    cop_speeds fastest; /* in the whole mesh, at `time` */
+    cop_field state;    /* with its ghosts; may be spoilt */
+    cop_tiles next;     /* receives the state after dt */
+    cop_tiles half;     /* receives an admissible state at dt/2; `tile` is NULL if unwanted */
+    /* Receive the fluxes through the block's faces; `data` is NULL if unwanted. */
+    cop_field face_flux[3][2];
+    double *workspace;
+} cop_task;
+
+/* Cells whose need for refinement is to be estimated. */
+typedef struct {
+    int level;
+    cop_box cells; /* among all cells of the level */
+    int ghosts;
+    const double *conserved; /* a dense array of the cells and their ghosts */
+    double time;
+    double *workspace; /* as large as that */
+} cop_window;
+
+enum { COP_MAX_STAGES = 5 };
+
+/* Where in a substep a stage's input stands and how far it is advanced, as fractions of it. */
+typedef struct {
+    double start, length;
+} cop_stage_span;
+
+/* The functions run in many threads at once. */
+typedef struct {
+    cop_rules rules;
+    int ghosts;        /* layers that an advance reads; at most COP_MAX_GHOSTS */
+    int most_cells[3]; /* of a block; multiples of the patch size */
+    size_t workspace;  /* doubles that a thread needs for such a block */
+    int stages;        /* several stages cannot be subcycled */
+    cop_stage_span stage[COP_MAX_STAGES];
+    bool keeps; /* whether `finish` needs a state of its own for each patch */
+    const void *context;
+
+    /* Where in the workspace a block of these cells is to be gathered with its ghosts. */
+    cop_field (*place)(const void *context, cop_box cells, double *workspace);
+    cop_events (*advance)(const void *context, const cop_task *task);
+    /* Turns what `advance` and the flux correction made of a local patch into a stage's result. */
+    void (*finish)(const void *context, int patch, int stage, double *result, double *kept);
+    /* Raises `speeds` to cover a dense [variable][count] array. Returns whether all its cells are
+     * admissible. */
+    bool (*survey)(const void *context, const double *cells, size_t count, cop_speeds *speeds);
+    /* The same for what the boundaries bring to a patch. */
+    bool (*survey_inflow)(const void *context, cop_key key, double time, cop_speeds *speeds);
+    /* The longest substep that `level` can take at these speeds; may be infinite. */
+    double (*stable_substep)(const void *context, const cop_speeds *speeds, int level);
+    /* Fills a dense array with one number for each of the window's cells. May be NULL. */
+    void (*estimate)(const void *context, const cop_window *window, double *estimate);
+    /* Whether a place must have children whatever the estimates say. What holds for a place must
+     * hold for its parent. */
+    bool (*must_split)(const void *context, cop_key key, bool at_start);
+} cop_operations;
+
+typedef struct {
+    bool subcycle;
+    double fixed_dt; /* of level 0; 0 if the speeds decide */
+    bool flux_correction;
+    double refine_above, coarsen_below; /* for the estimates */
+    int regrid_interval;                /* steps between regrids */
+    int buffer;  /* cells kept around a feature beyond those that it can travel */
+    bool poison; /* scratch memory is set to NaN before each use */
+} cop_policy;
+
+#endif

@@ -1,0 +1,85 @@
+/* The plans and memory that steps need. They change with the mesh, so a step allocates nothing. */
+#ifndef COP_AMR_STEPPER_H
+#define COP_AMR_STEPPER_H
+
+#include "amr/costs.h"
+#include "amr/flux_register.h"
+#include "amr/gather.h"
+#include "amr/schedule.h"
+
+/* What some patches, and the inflow beside them, say about their last advance and their next. */
+typedef struct {
+    cop_speeds speeds;
+    int64_t patches;
+    int64_t unsound; /* those with a state that is not admissible */
+    cop_events events;
+} cop_survey;
+
+/* The patch's own state stays untouched until a whole step has succeeded. */
+typedef struct {
+    double *buffer[2]; /* results go to these in turn */
+    double *latest;    /* the newest result, or the patch's own state */
+    double *half;      /* the state at the middle of a substep, where a finer level reads it */
+    double *kept;      /* see cop_operations.keeps */
+    cop_survey survey; /* of `latest` */
+    double time;       /* at which `latest` stands */
+} cop_patch_work;
+
+/* One thread's memory. */
+typedef struct {
+    double *workspace; /* the operations' */
+    double *gather;
+    double *faces;   /* the fluxes through a block's faces */
+    double *patches; /* two windows, and one more variable */
+    double **tiles;  /* two pointers per patch of a block */
+    double *memory;  /* behind all the arrays of doubles */
+    size_t size;
+} cop_scratch;
+
+typedef struct cop_stepper {
+    cop_mesh *mesh;
+    cop_operations operations;
+    cop_policy policy;
+    cop_costs *costs;
+    int threads;
+    cop_scratch *scratch;
+
+    cop_schedule schedule;
+    cop_blocks blocks;
+    cop_ghost_plan *ghost_plan;
+    cop_flux_register *fluxes; /* NULL without flux correction */
+    int count;
+    cop_patch_work *work;
+    double **visible; /* per patch: the state that ghost fill reads */
+
+    /* On all ranks together, as of the end of each level's last substep or stage. */
+    cop_survey of_level[COP_MAX_LEVEL + 1], whole;
+    MPI_Datatype survey_type;
+    MPI_Op survey_merge;
+} cop_stepper;
+
+/* Collective. Partitions the mesh and plans for it. The mesh and `costs` stay the caller's. */
+cop_stepper *cop_stepper_create(cop_mesh *mesh, const cop_operations *operations,
+                                const cop_policy *policy, cop_costs *costs);
+
+/* Collective. Partitions the mesh, which has changed, and plans for it. */
+void cop_stepper_plan(cop_stepper *stepper);
+
+/* Makes the patches' own states the latest and the visible ones. */
+void cop_stepper_rewind(cop_stepper *stepper);
+
+/* Makes the latest states the patches' own. */
+void cop_stepper_commit(cop_stepper *stepper);
+
+/* The visible states, as standing at `time`. */
+cop_moment cop_stepper_moment(const cop_stepper *stepper, double time);
+
+/* The calling thread's scratch; filled with NaN if the policy says so. */
+const cop_scratch *cop_stepper_scratch(const cop_stepper *stepper);
+
+/* How many states a patch holds during a step, on average in a typical mesh. */
+double cop_states_per_patch(int stages, bool keeps, bool subcycled);
+
+void cop_stepper_destroy(cop_stepper *stepper);
+
+#endif

@@ -1,0 +1,96 @@
+#include "amr/survey.h"
+
+static void raise_speeds(cop_speeds *into, const cop_speeds *part)
+{
+    for (int a = 0; a < 3; a++)
+        into->along[a] = fmax(into->along[a], part->along[a]);
+    into->sum_rate = fmax(into->sum_rate, part->sum_rate);
+}
+
+void cop_add_events(cop_events *sum, const cop_events *part)
+{
+    sum->limited_faces += part->limited_faces;
+}
+
+static void merge(cop_survey *into, const cop_survey *part)
+{
+    raise_speeds(&into->speeds, &part->speeds);
+    into->patches += part->patches;
+    into->unsound += part->unsound;
+    cop_add_events(&into->events, &part->events);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
+void cop_merge_surveys(void *parts, void *into, int *count, MPI_Datatype *type)
+{
+    (void)type;
+    for (int n = 0; n < *count; n++)
+        merge((cop_survey *)into + n, (const cop_survey *)parts + n);
+}
+
+bool cop_survey_patch(const cop_stepper *stepper, int patch, double time)
+{
+    const cop_operations *operations = &stepper->operations;
+    const cop_mesh *mesh = stepper->mesh;
+    cop_patch_work *work = &stepper->work[patch];
+    cop_speeds speeds = {0};
+    bool sound =
+        operations->survey(operations->context, work->latest, cop_patch_cells(&mesh->grid),
+                           &speeds) &&
+        operations->survey_inflow(operations->context, mesh->patch[patch].key, time, &speeds);
+    work->survey = (cop_survey){.speeds = sound ? speeds : (cop_speeds){.sum_rate = 0},
+                                .patches = 1,
+                                .unsound = !sound,
+                                .events = work->survey.events};
+    work->time = time;
+    return sound;
+}
+
+void cop_survey_reduce(cop_stepper *stepper, int first_level)
+{
+    const int deepest = stepper->mesh->deepest;
+    for (int level = first_level; level <= deepest; level++)
+        stepper->of_level[level] = (cop_survey){0};
+    for (int b = 0, end = cop_blocks_from_level(&stepper->blocks, first_level); b < end; b++) {
+        const cop_block *block = &stepper->blocks.block[b];
+        for (int n = 0; n < block->count; n++)
+            merge(&stepper->of_level[block->level], &stepper->work[block->patch[n]].survey);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &stepper->of_level[first_level], deepest + 1 - first_level,
+                  stepper->survey_type, stepper->survey_merge, stepper->mesh->comm);
+    stepper->whole = (cop_survey){0};
+    for (int level = 0; level <= deepest; level++)
+        merge(&stepper->whole, &stepper->of_level[level]);
+}
+
+void cop_survey_mesh(cop_stepper *stepper, double time)
+{
+#pragma omp parallel for schedule(dynamic, 8)
+    for (int p = 0; p < stepper->mesh->count; p++)
+        cop_survey_patch(stepper, p, time);
+    cop_survey_reduce(stepper, 0);
+}
+
+double cop_crossing_rate(const cop_grid *grid, const cop_speeds *speeds)
+{
+    double rate = 0;
+    for (int a = 0; a < grid->dim; a++)
+        rate = fmax(rate, speeds->along[a] / cop_cell_width(grid, 0, a));
+    return rate;
+}
+
+double cop_stable_step(const cop_stepper *stepper)
+{
+    const cop_operations *operations = &stepper->operations;
+    const int deepest = stepper->mesh->deepest;
+    double stable[COP_MAX_LEVEL + 1];
+    for (int level = 0; level <= deepest; level++)
+        stable[level] =
+            operations->stable_substep(operations->context, &stepper->whole.speeds, level);
+    return cop_longest_step(stepper->schedule, deepest, stable);
+}
+
+double cop_next_step(const cop_stepper *stepper)
+{
+    return stepper->policy.fixed_dt > 0 ? stepper->policy.fixed_dt : cop_stable_step(stepper);
+}

@@ -1,0 +1,127 @@
+#include "src/sim/operations.h"
+
+#include "integrators/runge_kutta.h"
+#include "src/sim/advance.h"
+#include "src/sim/criteria.h"
+#include "src/sim/regions.h"
+#include "src/sim/sample.h"
+#include "src/sim/signals.h"
+
+#include <string.h>
+
+static bool admissible(const void *context, const double *cells, ptrdiff_t stride, size_t count,
+                       bool *verdicts)
+{
+    const cop_config *config = context;
+    return config->kernels->admissible(&config->equations, cells, stride, count, verdicts);
+}
+
+static cop_rules rules_of(const cop_config *config)
+{
+    const cop_equations *equations = &config->equations;
+    cop_rules rules = {equations->dim,           equations->nvar,
+                       equations->carried,       .context = config,
+                       .admissible = admissible, .boundary = cop_sample_boundary};
+    for (int v = 0; v < equations->nvar; v++)
+        memcpy(rules.odd[v], equations->variable[v].odd, sizeof rules.odd[v]);
+    return rules;
+}
+
+static const cop_config *config_of(const void *simulation)
+{
+    return ((const cop_simulation *)simulation)->config;
+}
+
+static cop_field place(const void *context, cop_box cells, double *workspace)
+{
+    return cop_place_block(config_of(context), cells, workspace);
+}
+
+static cop_events advance(const void *context, const cop_task *task)
+{
+    return cop_run_kernel(config_of(context), task);
+}
+
+static void finish(const void *context, int patch, int stage, double *result, double *kept)
+{
+    const cop_simulation *simulation = context;
+    const cop_config *config = simulation->config;
+    const cop_mesh *mesh = simulation->mesh;
+    cop_combine_stage(cop_stages(config->scheme.integrator, &(int){0}) + stage,
+                      mesh->patch[patch].state, result, kept,
+                      (size_t)mesh->nvar * cop_patch_cells(&mesh->grid));
+    int spoil_step = config->debug.spoil_step;
+    if (spoil_step >= 0 && simulation->timeline.step >= spoil_step &&
+        mesh->first + patch == mesh->total - 1)
+        result[0] = NAN;
+}
+
+static bool survey(const void *context, const double *cells, size_t count, cop_speeds *speeds)
+{
+    return cop_survey_cells(config_of(context), cells, (ptrdiff_t)count, (ptrdiff_t)count, speeds);
+}
+
+static bool survey_inflow(const void *context, cop_key key, double time, cop_speeds *speeds)
+{
+    cop_cell last;
+    return cop_survey_inflow(config_of(context), key, time, speeds, &last);
+}
+
+static double stable_substep(const void *context, const cop_speeds *speeds, int level)
+{
+    return cop_stable_substep(config_of(context), speeds, level);
+}
+
+static void estimate(const void *context, const cop_window *window, double *estimates)
+{
+    cop_apply_criterion(context, window, estimates);
+}
+
+static bool must_split(const void *context, cop_key key, bool at_start)
+{
+    return cop_is_held_fine(config_of(context), key, at_start);
+}
+
+cop_operations cop_operations_of(const cop_simulation *simulation)
+{
+    const cop_config *config = simulation->config;
+    const cop_grid *grid = &config->grid;
+    cop_operations operations = {
+        .rules = rules_of(config),
+        .ghosts = cop_kernel_ghosts(config),
+        .keeps = cop_keeps_state(config->scheme.integrator),
+        .context = simulation,
+        .place = place,
+        .advance = advance,
+        .finish = finish,
+        .survey = survey,
+        .survey_inflow = survey_inflow,
+        .stable_substep = stable_substep,
+        .estimate = config->amr.criterion != NULL ? estimate : NULL,
+        .must_split = must_split,
+    };
+    int *most = operations.most_cells;
+    cop_best_block(grid->dim, most);
+    for (int a = 0; a < grid->dim; a++)
+        most[a] = cop_max_int(1, most[a] / grid->patch) * grid->patch;
+    operations.workspace = cop_kernel_workspace(config, most);
+    const cop_stage *stage = cop_stages(config->scheme.integrator, &operations.stages);
+    for (int s = 0; s < operations.stages; s++)
+        operations.stage[s] = (cop_stage_span){stage[s].time, stage[s].euler};
+    return operations;
+}
+
+cop_policy cop_policy_of(const cop_config *config)
+{
+    const cop_amr_config *amr = &config->amr;
+    return (cop_policy){
+        .subcycle = amr->subcycle,
+        .fixed_dt = config->time.dt,
+        .flux_correction = amr->flux_correction,
+        .refine_above = amr->refine_above,
+        .coarsen_below = amr->coarsen_below,
+        .regrid_interval = amr->regrid_interval,
+        .buffer = amr->buffer,
+        .poison = config->debug.poison,
+    };
+}
