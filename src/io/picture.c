@@ -17,7 +17,7 @@ static const cop_colour paper = {{255, 255, 255}}, ink = {{40, 40, 46}};
 /* Round values within a range, with their labels. */
 typedef struct {
     int count;
-    double fraction[MAX_TICKS];
+    double value[MAX_TICKS], fraction[MAX_TICKS];
     char label[MAX_TICKS][LABEL_SIZE];
     double widest; /* label, in pixels */
 } scale;
@@ -37,6 +37,15 @@ static double round_step(double least)
     return power * (ratio <= 1.001 ? 1 : ratio <= 2.001 ? 2 : ratio <= 5.001 ? 5 : 10);
 }
 
+static void add_tick(scale *ticks, double value, double fraction, int digits, int text)
+{
+    char *label = ticks->label[ticks->count];
+    (void)snprintf(label, LABEL_SIZE, "%.*g", digits, value);
+    ticks->value[ticks->count] = value;
+    ticks->fraction[ticks->count++] = fraction;
+    ticks->widest = fmax(ticks->widest, cop_text_width(label, text));
+}
+
 /* Has at most `gaps` intervals between its ticks; with fewer than three, it marks the ends. */
 static scale make_scale(double lowest, double highest, int gaps, int text)
 {
@@ -48,26 +57,52 @@ static scale make_scale(double lowest, double highest, int gaps, int text)
     }
     double largest = fmax(fabs(lowest), fabs(highest));
     int digits = (int)fmin(3 + log10(largest / step), 15);
-    for (; ticks.count < MAX_TICKS; ticks.count++) {
+    while (ticks.count < MAX_TICKS) {
         double value = first + ticks.count * step;
         if (value > highest + 1e-6 * step)
             break;
-        char *label = ticks.label[ticks.count];
-        (void)snprintf(label, LABEL_SIZE, "%.*g", digits, fabs(value) < 1e-6 * step ? 0 : value);
-        ticks.fraction[ticks.count] = (value - lowest) / range;
-        ticks.widest = fmax(ticks.widest, cop_text_width(label, text));
+        add_tick(&ticks, fabs(value) < 1e-6 * step ? 0 : value, (value - lowest) / range, digits,
+                 text);
     }
     return ticks;
 }
 
-static void lay_out(figure *page, const cop_grid *grid, const cop_raster *raster, const char *title)
+/* The same from 10^lowest to 10^highest. Marks powers of ten, and if there is room their doubles
+ * and halves; a range too short for that has the values of a linear scale. */
+static scale make_log_scale(double lowest, double highest, int gaps, int text)
 {
+    static const double leading[] = {1, 2, 5};
+    double range = highest - lowest;
+    scale ticks = {0};
+    gaps = cop_min_int(gaps, MAX_TICKS - 2);
+    if (range < 1 || gaps < 3) {
+        ticks = make_scale(pow(10, lowest), pow(10, highest), gaps, text);
+        for (int t = 0; t < ticks.count; t++)
+            ticks.fraction[t] = ticks.value[t] > 0 ? (log10(ticks.value[t]) - lowest) / range : 0;
+        return ticks;
+    }
+    int stride = (int)ceil(range / gaps), each = 3 * range <= gaps ? 3 : 1;
+    for (int power = stride * (int)floor(lowest / stride); power <= highest + 1e-6; power += stride)
+        for (int n = 0; n < each && ticks.count < MAX_TICKS; n++) {
+            double fraction = (power + log10(leading[n]) - lowest) / range;
+            if (fraction > -1e-6 && fraction < 1 + 1e-6)
+                add_tick(&ticks, leading[n] * pow(10, power), fraction, 4, text);
+        }
+    return ticks;
+}
+
+static void lay_out(figure *page, const cop_config *config, const cop_raster *raster,
+                    const char *title)
+{
+    const double *lower = config->grid.lower, *upper = config->grid.upper;
+    int across = raster->axis[0], up = raster->axis[1];
     page->width = raster->size[0];
     page->height = raster->size[1];
     int text = page->text = cop_max_int(9, cop_max_int(page->width, page->height) / 90);
-    page->x = make_scale(grid->lower[0], grid->upper[0], page->width / (10 * text), text);
-    page->y = make_scale(grid->lower[1], grid->upper[1], page->height / (5 * text), text);
-    page->bar = make_scale(raster->lowest, raster->highest, page->height / (3 * text), text);
+    page->x = make_scale(lower[across], upper[across], page->width / (10 * text), text);
+    page->y = make_scale(lower[up], upper[up], page->height / (5 * text), text);
+    page->bar = (config->output.picture_log ? make_log_scale : make_scale)(
+        raster->lowest, raster->highest, page->height / (3 * text), text);
     page->left = 2 * text + (int)fmax(page->y.widest, page->x.widest / 2);
     page->top = 3 * text;
     int right = cop_max_int(page->width + 5 * text + (int)page->bar.widest,
@@ -143,14 +178,16 @@ static void draw_colour_bar(figure *page)
 }
 
 /* Returns the title, to be freed. */
-static char *make_title(const cop_simulation *simulation)
+static char *make_title(const cop_simulation *simulation, const cop_raster *raster)
 {
-    const cop_grid *grid = &simulation->mesh->grid;
-    const char *name = simulation->config->equations.variable[0].primitive;
+    const cop_config *config = simulation->config;
+    const cop_output_config *output = &config->output;
+    const char *name = config->equations.variable[output->picture_variable].primitive;
     double time = simulation->timeline.time;
-    if (grid->dim == 2)
+    if (config->grid.dim < 3)
         return cop_string("%s at t = %g", name, time);
-    return cop_string("%s at t = %g, z = %g", name, time, (grid->lower[2] + grid->upper[2]) / 2);
+    return cop_string("%s at t = %g, %c = %g (%c across)", name, time, 'x' + output->picture_normal,
+                      output->picture_at, 'x' + raster->axis[0]);
 }
 
 /* The caller reports the failure; libpng is to print nothing. */
@@ -198,8 +235,8 @@ static void draw(const cop_simulation *simulation, const cop_raster *raster, con
     figure page;
     for (int c = 0; c < COLOURS; c++)
         page.colour[c] = cop_colour_map((double)c / (COLOURS - 1));
-    char *title = make_title(simulation);
-    lay_out(&page, &simulation->mesh->grid, raster, title);
+    char *title = make_title(simulation, raster);
+    lay_out(&page, simulation->config, raster, title);
     cop_canvas_text(&page.canvas, page.left, 2 * page.text, page.text, title, ink);
     draw_domain(&page, raster, simulation->config->output.outlines);
     draw_axes(&page);
@@ -213,7 +250,7 @@ bool cop_write_picture(const cop_simulation *simulation, const char *directory, 
                        cop_error *error)
 {
     const cop_output_config *output = &simulation->config->output;
-    cop_raster raster = cop_rasterise(simulation, output->picture_width);
+    cop_raster raster = cop_rasterise(simulation);
     if (simulation->mesh->rank == 0) {
         char *path = cop_string("%s/%s_%04d.png", directory, output->name, number);
         draw(simulation, &raster, path, error);

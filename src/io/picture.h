@@ -1,4 +1,4 @@
-/* A picture of the first variable, with patch outlines and a colour bar; a mid-plane in 3D. */
+/* A picture of one variable, with patch outlines and a colour bar; of one plane in 3D. */
 #ifndef COP_IO_PICTURE_H
 #define COP_IO_PICTURE_H
 

@@ -7,45 +7,77 @@
 #include <stdlib.h>
 
 enum {
-    SAMPLES = 3,      /* per pixel and axis */
-    STEPS = 0xffff,   /* between the lowest and the highest value */
-    OUTLINE_BIT = 24, /* the sum of samples lies below it, the outline's weight from it on */
-    FULL_OUTLINE = 24 /* the width in pixels from which a patch has the full weight */
+    SAMPLES = 3,       /* per pixel and axis */
+    MOST_DECADES = 16, /* on a logarithmic scale, so that traces of a scalar do not fill it */
+    STEPS = 0xffff,    /* between the lowest and the highest value */
+    OUTLINE_BIT = 24,  /* the sum of samples lies below it, the outline's weight from it on */
+    FULL_OUTLINE = 24  /* the width in pixels from which a patch has the full weight */
 };
 
-/* Fills `primitive` with the patch's layer of cells just above the mid-plane, laid out like its
- * state. Returns false if the patch has no such cells. */
-static bool read_layer(const cop_simulation *simulation, const cop_patch *patch, double *primitive)
+/* Room for one layer of a patch, as [variable][up][across]. */
+typedef struct {
+    double *state, *primitive;
+} layer_scratch;
+
+/* The index, within the patch `key`, of the layer of cells that the plane cuts. A plane on a face
+ * takes the cells above it, if there are any. */
+static int layer_index(const cop_simulation *simulation, cop_key key)
 {
-    const cop_config *config = simulation->config;
+    const cop_output_config *output = &simulation->config->output;
     const cop_grid *grid = &simulation->mesh->grid;
-    int k = cop_level_cells(grid, patch->key.level, 2) / 2 - patch->key.index[2] * grid->patch;
-    if (k < 0 || k >= grid->patch)
-        return false;
-    size_t cells = (size_t)grid->patch * (size_t)grid->patch;
-    config->kernels->to_primitive(&config->equations, patch->state + (size_t)k * cells, primitive,
-                                  (ptrdiff_t)cop_patch_cells(grid), cells);
-    return true;
+    int normal = output->picture_normal, deepest = simulation->mesh->deepest;
+    if (normal >= grid->dim)
+        return 0;
+    double cells =
+        (output->picture_at - grid->lower[normal]) / cop_cell_width(grid, deepest, normal);
+    int cell = cop_min_int((int)(cells + 1e-6), cop_level_cells(grid, deepest, normal) - 1);
+    return (cell >> (deepest - key.level)) - key.index[normal] * grid->patch;
 }
 
-static void find_range(const cop_simulation *simulation, double *primitive, cop_raster *raster)
+/* The values to show in the patch's layer, as [up][across] within `scratch`; NULL if the plane
+ * misses the patch. */
+static const double *read_layer(const cop_simulation *simulation, const cop_patch *patch,
+                                const cop_raster *raster, layer_scratch scratch)
+{
+    const cop_config *config = simulation->config;
+    ptrdiff_t size = config->grid.patch, cells = size * size, stride[3] = {1, size, cells};
+    ptrdiff_t layer = layer_index(simulation, patch->key);
+    if (layer < 0 || layer >= size)
+        return NULL;
+    const double *from = patch->state + layer * stride[config->output.picture_normal];
+    double *to = scratch.state;
+    for (int v = 0; v < config->equations.nvar; v++, from += cop_patch_cells(&config->grid))
+        for (int j = 0; j < size; j++)
+            for (int i = 0; i < size; i++)
+                *to++ = from[i * stride[raster->axis[0]] + j * stride[raster->axis[1]]];
+    config->kernels->to_primitive(&config->equations, scratch.state, scratch.primitive, cells,
+                                  (size_t)cells);
+    double *values = scratch.primitive + config->output.picture_variable * cells;
+    for (int c = 0; config->output.picture_log && c < cells; c++)
+        values[c] = values[c] > 0 ? log10(values[c]) : -INFINITY;
+    return values;
+}
+
+static void find_range(const cop_simulation *simulation, layer_scratch scratch, cop_raster *raster)
 {
     const cop_mesh *mesh = simulation->mesh;
+    bool logarithmic = simulation->config->output.picture_log;
     double extreme[2] = {-INFINITY, -INFINITY};
     for (int p = 0; p < mesh->count; p++) {
-        if (!read_layer(simulation, &mesh->patch[p], primitive))
-            continue;
-        for (int c = 0; c < mesh->grid.patch * mesh->grid.patch; c++)
-            if (isfinite(primitive[c])) {
-                extreme[0] = fmax(extreme[0], -primitive[c]);
-                extreme[1] = fmax(extreme[1], primitive[c]);
+        const double *values = read_layer(simulation, &mesh->patch[p], raster, scratch);
+        for (int c = 0; values && c < mesh->grid.patch * mesh->grid.patch; c++)
+            if (isfinite(values[c])) {
+                extreme[0] = fmax(extreme[0], -values[c]);
+                extreme[1] = fmax(extreme[1], values[c]);
             }
     }
     MPI_Allreduce(MPI_IN_PLACE, extreme, 2, MPI_DOUBLE, MPI_MAX, mesh->comm);
     raster->lowest = isfinite(extreme[0]) ? -extreme[0] : 0;
     raster->highest = isfinite(extreme[1]) ? extreme[1] : 0;
+    if (logarithmic)
+        raster->lowest = fmax(raster->lowest, raster->highest - MOST_DECADES);
     /* A field that is uniform but for round-off gets the middle colour. */
-    double magnitude = fmax(fabs(raster->lowest), fabs(raster->highest));
+    double magnitude = logarithmic ? 1 : fmax(fabs(raster->lowest), fabs(raster->highest));
     if (raster->highest - raster->lowest <= 1e-11 * magnitude) {
         double margin = magnitude > 0 ? 0.1 * magnitude : 1;
         raster->lowest -= margin;
@@ -59,16 +91,23 @@ static int first_sample(int64_t cell, int64_t cells, int64_t samples)
     return (int)((2 * cell * samples + cells - 1) / (2 * cells));
 }
 
-/* The samples within a box of cells of `level`, at `per_pixel` of them along each axis. */
+/* The cells of a patch, among all of its level, along the axes across and up. */
+static cop_box cells_in_plane(const cop_grid *grid, cop_key key, const cop_raster *raster)
+{
+    cop_box cells = cop_key_cells(grid, key);
+    int across = raster->axis[0], up = raster->axis[1];
+    return (cop_box){{cells.lo[across], cells.lo[up], 0}, {cells.hi[across], cells.hi[up], 1}};
+}
+
+/* The samples within such a box of cells of `level`, at `per_pixel` of them along each axis. */
 static cop_box samples_in(const cop_grid *grid, int level, cop_box box, const cop_raster *raster,
                           int64_t per_pixel)
 {
     for (int a = 0; a < 2; a++) {
-        int cells = cop_level_cells(grid, level, a);
+        int cells = cop_level_cells(grid, level, raster->axis[a]);
         box.lo[a] = first_sample(box.lo[a], cells, per_pixel * raster->size[a]);
         box.hi[a] = first_sample(box.hi[a], cells, per_pixel * raster->size[a]);
     }
-    box.hi[2] = box.lo[2] + 1;
     return box;
 }
 
@@ -93,8 +132,7 @@ static void add_cell(cop_box samples, double value, cop_raster *raster)
 
 static void add_samples(const cop_grid *grid, cop_key key, const double *values, cop_raster *raster)
 {
-    cop_box layer = cop_key_cells(grid, key);
-    layer.hi[2] = layer.lo[2] + 1;
+    cop_box layer = cells_in_plane(grid, key, raster);
     COP_FOR_BOX (layer, i, j, k) {
         cop_box cell = {{i, j, k}, {i + 1, j + 1, k + 1}};
         add_cell(samples_in(grid, key.level, cell, raster, SAMPLES), *values++, raster);
@@ -104,38 +142,47 @@ static void add_samples(const cop_grid *grid, cop_key key, const double *values,
 /* Marks the patch's lower edges; its upper ones are its neighbours' lower ones. */
 static void add_outline(const cop_grid *grid, cop_key key, cop_raster *raster)
 {
-    cop_box pixels = samples_in(grid, key.level, cop_key_cells(grid, key), raster, 1);
-    int width = raster->size[0] / (grid->roots[0] << key.level);
+    cop_box pixels = samples_in(grid, key.level, cells_in_plane(grid, key, raster), raster, 1);
+    int width = raster->size[0] / (grid->roots[raster->axis[0]] << key.level);
     uint32_t mark = (uint32_t)cop_min_int(width, FULL_OUTLINE) << OUTLINE_BIT;
     COP_FOR_BOX (pixels, i, j, k)
         if ((i == pixels.lo[0] && i > 0) || (j == pixels.lo[1] && j > 0))
             raster->pixel[(ptrdiff_t)j * raster->size[0] + i] += mark;
 }
 
-/* Keeps the domain's shape, but stretches a thin strip until it can be seen. */
-static void choose_size(const cop_grid *grid, int longest, int size[2])
+/* Keeps the plane's shape, but stretches a thin strip until it can be seen. */
+static void choose_size(const cop_grid *grid, int longest, cop_raster *raster)
 {
-    double side[2] = {grid->upper[0] - grid->lower[0], grid->upper[1] - grid->lower[1]};
+    double side[2];
     for (int a = 0; a < 2; a++)
-        size[a] = (int)ceil(longest * fmax(side[a] / fmax(side[0], side[1]), 1.0 / 16) - 1e-6);
+        side[a] = grid->upper[raster->axis[a]] - grid->lower[raster->axis[a]];
+    for (int a = 0; a < 2; a++)
+        raster->size[a] =
+            (int)ceil(longest * fmax(side[a] / fmax(side[0], side[1]), 1.0 / 16) - 1e-6);
 }
 
-cop_raster cop_rasterise(const cop_simulation *simulation, int longest)
+cop_raster cop_rasterise(const cop_simulation *simulation)
 {
     const cop_mesh *mesh = simulation->mesh;
-    cop_raster raster = {0};
-    choose_size(&mesh->grid, longest, raster.size);
+    const cop_output_config *output = &simulation->config->output;
+    int normal = output->picture_normal;
+    cop_raster raster = {.axis = {normal == 0 ? 1 : 0, normal == 2 ? 1 : 2}};
+    choose_size(&mesh->grid, output->picture_width, &raster);
     int pixels = raster.size[0] * raster.size[1];
     raster.pixel = cop_alloc((size_t)pixels, sizeof *raster.pixel);
 
-    double *primitive = cop_alloc_doubles((size_t)mesh->nvar * cop_patch_cells(&mesh->grid));
-    find_range(simulation, primitive, &raster);
-    for (int p = 0; p < mesh->count; p++)
-        if (read_layer(simulation, &mesh->patch[p], primitive)) {
-            add_samples(&mesh->grid, mesh->patch[p].key, primitive, &raster);
+    size_t layer_size = (size_t)mesh->nvar * (size_t)mesh->grid.patch * (size_t)mesh->grid.patch;
+    layer_scratch scratch = {cop_alloc_doubles(layer_size), cop_alloc_doubles(layer_size)};
+    find_range(simulation, scratch, &raster);
+    for (int p = 0; p < mesh->count; p++) {
+        const double *values = read_layer(simulation, &mesh->patch[p], &raster, scratch);
+        if (values) {
+            add_samples(&mesh->grid, mesh->patch[p].key, values, &raster);
             add_outline(&mesh->grid, mesh->patch[p].key, &raster);
         }
-    free(primitive);
+    }
+    free(scratch.primitive);
+    free(scratch.state);
 
     MPI_Reduce(mesh->rank == 0 ? MPI_IN_PLACE : raster.pixel, mesh->rank == 0 ? raster.pixel : NULL,
                pixels, MPI_UINT32_T, MPI_SUM, 0, mesh->comm);

@@ -1,4 +1,4 @@
-/* The first variable on a grid of pixels: the whole domain in 2D, its middle in z in 3D. */
+/* The variable and plane that [output] names, on a grid of pixels. */
 #ifndef COP_IO_PICTURE_RASTER_H
 #define COP_IO_PICTURE_RASTER_H
 
@@ -6,13 +6,14 @@
 
 /* Rows run upward. The values do not depend on the number of ranks. */
 typedef struct {
-    int size[2];
-    double lowest, highest; /* of the cells shown */
+    int axis[2];            /* the domain's axes that run across and up */
+    int size[2];            /* pixels along them */
+    double lowest, highest; /* of the cells shown; on a logarithmic scale, their log10 */
     uint32_t *pixel;        /* on rank 0 only; read through the functions below; to be freed */
 } cop_raster;
 
-/* Collective. `longest` is the number of pixels along the domain's longer side. */
-cop_raster cop_rasterise(const cop_simulation *simulation, int longest);
+/* Collective. */
+cop_raster cop_rasterise(const cop_simulation *simulation);
 
 /* Where a pixel's value lies between the lowest (0) and the highest (1). */
 double cop_raster_fraction(const cop_raster *raster, int i, int j);
