@@ -4,15 +4,16 @@
 
 #include "src/input/config.h"
 
-enum { COP_MAX_FIELDS = 3 * COP_MAX_VARS + 1, COP_FIELD_NAME_SIZE = 80 };
+enum { COP_MAX_FIELDS = 3 * COP_MAX_VARS + 4, COP_FIELD_NAME_SIZE = 80 };
 
 /* The primitive variables come first. The other groups start at these positions, or are absent
  * (0). */
 typedef struct {
     int count;
     char name[COP_MAX_FIELDS][COP_FIELD_NAME_SIZE];
-    int internal_energy, exact, conserved;
-    int density, pressure; /* the primitives that give the internal energy */
+    int internal_energy, temperature, exact, conserved;
+    int zeros, zero_count; /* velocities along the axes that the run lacks */
+    int density, pressure; /* the primitives that give the internal energy and temperature */
 } cop_snapshot_fields;
 
 void cop_list_snapshot_fields(const cop_config *config, cop_snapshot_fields *fields);

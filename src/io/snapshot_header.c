@@ -66,6 +66,7 @@ static void put_numeric_parameters(cop_h5 *file, const cop_simulation *simulatio
 {
     const cop_grid *grid = &simulation->mesh->grid;
     double gamma = simulation->config->equations.gamma;
+    double weight = simulation->config->output.molecular_weight;
     const entry integers[] = {
         {"nblockx", .integer = grid->roots[0]},
         {"nblocky", .integer = grid->roots[1]},
@@ -77,10 +78,11 @@ static void put_numeric_parameters(cop_h5 *file, const cop_simulation *simulatio
         {"xmin", .real = grid->lower[0]}, {"xmax", .real = grid->upper[0]},
         {"ymin", .real = grid->lower[1]}, {"ymax", .real = grid->upper[1]},
         {"zmin", .real = grid->lower[2]}, {"zmax", .real = grid->upper[2]},
-        {"gamma", .real = gamma},
+        {"gamma", .real = gamma},         {"eos_singlespeciesa", .real = weight},
     };
+    size_t real_count = COUNT(reals) - (weight == 0); /* from the last, yt gets number densities */
     put_table(file, "integer runtime parameters", H5T_NATIVE_INT32, integers, COUNT(integers));
-    put_table(file, "real runtime parameters", H5T_NATIVE_DOUBLE, reals, COUNT(reals));
+    put_table(file, "real runtime parameters", H5T_NATIVE_DOUBLE, reals, real_count);
 }
 
 static entry text_entry(const char *name, const char *ending, const char *text)

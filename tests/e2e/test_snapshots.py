@@ -13,6 +13,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
+from coppice_tools.snapshot import Snapshot
+
 yt.set_log_level("error")
 
 # A wave under a small, deep region, off the middle. The 2D mesh has 3 root patches on a domain
@@ -111,6 +113,43 @@ def test_yt_gives_the_gradient_of_the_wave(coppice, dim):
     assert error.max() < 1  # without ancestors it is in the thousands
 
 
+SPINNING = """
+[problem]
+name = formula
+[mesh]
+cells = 32 32
+lower = -1 -1
+upper = 1 1
+[time]
+end = 0
+[output]
+molecular_weight = 2.01588
+[initial]
+density = 8.9882e-5
+velocity_x = -3 * y
+velocity_y = 3 * x
+pressure = 1.01325e6
+"""
+
+
+def test_yt_derives_the_motion_and_heat_of_a_flat_run(coppice):
+    """A rigid rotation of hydrogen at 273.15 K and one atmosphere."""
+    dataset = Snapshot(coppice.run(SPINNING).directory).dataset
+    cells = dataset.region([0, 0, 0.5], [-0.75, -0.75, 0], [0.75, 0.75, 1])
+    square = cells["index", "x"].d ** 2 + cells["index", "y"].d ** 2
+    expected = {
+        "kinetic_energy_density": 8.9882e-5 * 9 * square / 2,
+        "vorticity_z": 6,
+        "vorticity_magnitude": 6,
+        "angular_momentum_z": cells["gas", "mass"].d * 3 * square,
+    }
+    for name, values in expected.items():
+        np.testing.assert_allclose(abs(cells["gas", name].d), values, rtol=1e-12)
+    loschmidt = 2.68678e19
+    np.testing.assert_allclose(cells["gas", "temperature"].to("K").d, 273.15, rtol=1e-3)
+    np.testing.assert_allclose(cells["gas", "number_density"].d, loschmidt, rtol=1e-3)
+
+
 def test_vtk_reads_every_leaf(run, dim):
     times, blocks = read_xdmf(run.files("*.xmf2")[-1])
     leaves = run.leaves()
@@ -186,7 +225,7 @@ def test_single_precision_without_extras(coppice):
     lean = {"output.precision": "single", "output.exact_fields": "no"}
     run = coppice.run("wave", WAVE, MESHES[2], lean, "output.conserved_fields=no")
     leaves = run.leaves()
-    assert list(leaves.fields) == ["dens", "velx", "vely", "pres", "eint"]
+    assert list(leaves.fields) == ["dens", "velx", "vely", "pres", "eint", "velz"]
     assert leaves["dens"].dtype == np.float32
     mass = vtk_mass(read_xdmf(run.files("*.xmf2")[-1])[1], 2)
     assert mass == pytest.approx(run.history["mass"][-1], rel=1e-7)
@@ -212,12 +251,13 @@ def test_a_file_that_cannot_be_written_is_named(coppice, ending):
 
 
 def picture_of_domain(path, width, height):
-    """The brightness of the pixels within the white margins, with rows running upward."""
+    """The perceived lightness of the pixels within the white margins, with rows running upward."""
     image = imread(path)
     coloured = np.ptp(image, axis=2) > 0.05
     top = np.flatnonzero(coloured.sum(axis=1) >= width)[0]
     left = np.flatnonzero(coloured.sum(axis=0) >= height)[0]
-    return (image[top : top + height, left : left + width] @ [0.21, 0.72, 0.07])[::-1]
+    luminance = image[top : top + height, left : left + width] ** 2.2 @ [0.21, 0.72, 0.07]
+    return np.cbrt(luminance)[::-1]
 
 
 @pytest.mark.parametrize("dim", [2, pytest.param(3, marks=pytest.mark.long)])
@@ -241,3 +281,60 @@ def test_the_picture_is_brighter_where_the_gas_is_denser(coppice, dim):
     assert 0.01 < outline.mean() < 0.15
     jumps = np.diff(level[at_pixels], axis=1) != 0
     assert outline[:, 1:][jumps].all()
+
+
+# The pressure's logarithm is linear in the position. Where x < 0, the density differs too.
+STRATA = """
+[problem]
+name = formula
+[mesh]
+cells = 32 16 16
+lower = -2 0 1
+upper = 2 1 2
+[amr]
+max_level = 1
+criterion = none
+region1 = 1  0.1 0.1 1.1  0.2 0.2 1.2
+[time]
+end = 0
+[output]
+snapshots = false
+checkpoints = false
+outlines = false
+picture_width = 128
+[initial]
+density = x < 0 ? 3 - y : z
+pressure = 10^(x + 4 * y - 2 * z)
+"""
+
+
+@pytest.mark.parametrize(
+    ("view", "height", "slopes"),
+    [
+        ({"normal": "x", "at": -2}, 128, (-1, 0)),
+        ({"normal": "x", "at": 0}, 128, (0, 1)),
+        ({"normal": "x", "at": 2, "variable": "pressure", "scale": "log"}, 128, (4, -2)),
+        ({"normal": "y", "variable": "pressure", "scale": "log"}, 32, (4, -2)),
+    ],
+)
+def test_the_picture_shows_the_variable_scale_and_plane_asked_for(coppice, view, height, slopes):
+    """`slopes` are the changes of the value shown, across and up the whole picture."""
+    settings = {f"output.picture_{key}": value for key, value in view.items()}
+    (path,) = coppice.run(STRATA, settings, ranks=2).files("*.png")
+    up, across = np.meshgrid(np.linspace(0, 1, height), np.linspace(0, 1, 128), indexing="ij")
+    expected = slopes[0] * across + slopes[1] * up
+    lightness = picture_of_domain(path, 128, height)
+    assert np.corrcoef(lightness.ravel(), expected.ravel())[0, 1] > 0.98
+
+
+@pytest.mark.parametrize(
+    ("problem", "setting", "cause"),
+    [
+        ("dmr", "output.picture_variable=presure", "did you mean pressure"),
+        ("dmr", "output.picture_normal=x", "needs a 3D mesh"),
+        ("sedov", "output.picture_at=3", "z is from -1.2 to 1.2"),
+        ("dam_break", "output.molecular_weight=1", "needs an ideal gas"),
+    ],
+)
+def test_a_view_that_the_run_lacks_is_refused(coppice, problem, setting, cause):
+    assert cause in coppice.run(problem, setting, "-n", status=2).stderr
