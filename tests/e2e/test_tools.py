@@ -2,20 +2,22 @@
 
 import csv
 import json
+import shutil
 import signal
 import subprocess
 import sys
 import time
 
+import h5py
 import numpy as np
 import pytest
 from PIL import Image
 
 from coppice_tools import explosion
 from coppice_tools.cli import main
-from coppice_tools.maps import View, cut_plane, shown_values
+from coppice_tools.maps import View, cut_plane, natural_limits, shown_values
 from coppice_tools.orders import cost_at_error, takeover
-from coppice_tools.profiles import line_profile, radial_profile
+from coppice_tools.profiles import exact_profile, line_profile, radial_profile
 from coppice_tools.resample import coarsen, resample
 from coppice_tools.snapshot import Snapshot
 from support import ROOT, environment, executable
@@ -253,6 +255,35 @@ def test_profiles_follow_the_cells(ramp):
     np.testing.assert_allclose(radial.values, radial.position, atol=1e-3)
 
 
+def test_a_line_is_saved_as_numbers(tools, ramp):
+    tools("line", ramp.path, "-f", "density,velocity_x", "-o", "new/line.csv")
+    line = np.genfromtxt("new/line.csv", delimiter=",", names=True)
+    assert line.dtype.names == ("x", "density", "exact_density", "velocity_x", "exact_velocity_x")
+    half_width = np.where(line["x"] < 0, 1 / 16, 1 / 32)
+    np.testing.assert_allclose(line["density"], 10 + line["x"] + 4 * half_width, rtol=1e-13)
+    tools("radial", ramp.path, ramp.path, "-o", "two.csv")
+    assert {(row["file"], row["time"]) for row in table("two.csv")} == {(str(ramp.path), "0.0")}
+    assert column("two.csv", "exact_density_mean") == pytest.approx(column("two.csv", "density"))
+
+
+def test_stored_fields_are_read_without_yt(ramp):
+    script = (
+        "import sys; from coppice_tools.snapshot import Snapshot;"
+        "print(Snapshot(sys.argv[1]).covering('density', 1).mean(), 'yt' in sys.modules)"
+    )
+    settings = environment(extra={"PYTHONPATH": ROOT / "tools"})
+    mean, loaded = subprocess.check_output(
+        [sys.executable, "-c", script, ramp.path], env=settings
+    ).split()
+    assert (float(mean), loaded) == (pytest.approx(10), b"False")
+
+
+@pytest.mark.long
+def test_derived_fields_line_up_with_stored_ones(ramp):
+    speed = np.linalg.norm([ramp.covering(f"velocity_{a}", 1) for a in "xyz"], axis=0)
+    np.testing.assert_allclose(ramp.covering("velocity_magnitude", 1), speed, rtol=1e-13)
+
+
 def test_a_slice_is_drawn(tools, ramp):
     tools("slice", ramp.path, "--patches", "--normal", "x", "--at", "-0.5")
     assert np.asarray(Image.open("case_0000_slice.png").convert("L")).std() > 10
@@ -262,6 +293,45 @@ def test_a_slice_is_drawn(tools, ramp):
 def blast(module_coppice):
     mesh = ["mesh.cells=32 32", "amr.max_level=1", "output.pictures=no"]
     return module_coppice.run("sedov", *mesh, "time.end=0.1", "output.snapshot_interval=0.1")
+
+
+def test_the_exact_blast_keeps_its_peak(tools, coppice):
+    """Behind a strong shock the density is (gamma + 1) / (gamma - 1)."""
+    blast = coppice.run("sedov", "mesh.cells=32 32", "amr.max_level=1", "output.pictures=no")
+    exact = exact_profile(Snapshot(blast.directory), "density", radial_profile)
+    assert exact.spread is None
+    assert 0.9 * 6 < exact.values.max() <= 6
+    tools("radial", blast.directory, "-o", "radial.csv")
+    shells = np.genfromtxt("radial.csv", delimiter=",", names=True)
+    assert (shells["density_least"] <= shells["density"] * (1 + 1e-14)).all()
+    assert (shells["exact_density"][shells["r"] > 1] == 1).all()
+
+
+def test_no_contour_traces_the_undisturbed_gas(blast):
+    view = View("contour", "pressure", contours=10)
+    plane = cut_plane(Snapshot(blast.directory), view)
+    lowest, highest = natural_limits(plane, view)
+    assert 1e-5 + 0.01 * highest < lowest < highest < plane.values.max()
+
+
+def test_a_history_is_saved_as_numbers_but_never_over_itself(tools, blast):
+    tools("history", blast.directory, "-f", "energy", "--drift", "-o", "drift.csv")
+    assert column("drift.csv", "time") == list(blast.history["time"])
+    assert max(map(abs, column("drift.csv", "relative_change_of_energy"))) < 1e-13
+    (own,) = blast.files("*_history.csv")
+    assert "the history itself" in tools("history", blast.directory, "-o", own, status=2)
+
+
+def test_a_flat_snapshot_without_velz_still_opens(tools, blast):
+    """That is how release 1 wrote them."""
+    path = shutil.copy(blast.snapshots[-1], "old_hdf5_plt_cnt_0000.flash")
+    with h5py.File(path, "r+") as file:
+        names = file["unknown names"][()]
+        del file["velz"], file["unknown names"]
+        file["unknown names"] = names[names[:, 0] != b"velz"]
+    tools("radial", path, "-f", "velocity_r", "-o", "old.csv")
+    tools("radial", blast.directory, "-f", "velocity_r", "-o", "new.csv")
+    assert table("old.csv") == table("new.csv")
 
 
 @pytest.mark.parametrize(
@@ -300,3 +370,5 @@ def test_the_paper_command_draws_every_item(tools, tmp_path):
     tools("paper", *solid, "timing", "-n", "16")
     assert {file.stem for file in tmp_path.glob("paper/*.png")} == {*flat, *solid}
     assert len(table("paper/timing.csv")) == 4
+    records = [json.loads(path.read_text()) for path in tmp_path.glob("paper/*/runs/*/run.json")]
+    assert {record["parameters"]["scheme.preset"] for record in records} == {"paper"}

@@ -154,6 +154,7 @@ def _add_plot_commands(command: Callable[[str, str], argparse.ArgumentParser]) -
     history.add_argument("--drift", action="store_true", help="the change from the first row")
     for parser in (line, radial, history):
         parser.add_argument("-f", "--field", type=_words, default=[], metavar="A,B")
+        parser.epilog = "-o NAME.csv saves the numbers instead of the picture."
 
 
 def make_parser() -> argparse.ArgumentParser:

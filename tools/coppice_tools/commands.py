@@ -10,15 +10,16 @@ import matplotlib
 from . import ToolError
 from .animation import animate
 from .figures import save
-from .history import find_history, plot_histories
+from .history import find_history, plot_histories, tabulate_histories
 from .maps import View, plot_plane
 from .paper import ITEMS, Paper
-from .profiles import line_profile, plot_profiles, radial_profile
+from .profiles import line_profile, plot_profiles, radial_profile, tabulate_profiles
 from .report import describe, write_report
 from .runner import Runner
 from .snapshot import Snapshot, find_snapshots, short_name
 from .study import Series, Study, make_series, run_study
 from .sweep import describe_sweep, make_tables, run_sweep, write_sweep
+from .tables import write_csv
 
 
 def _converge(options: Namespace) -> Iterator[Path]:
@@ -81,19 +82,32 @@ def _plane(options: Namespace) -> Iterator[Path]:
     yield save(plot_plane(snapshot, _view(options, options.command)), _output(options, snapshot))
 
 
+def _wants_table(options: Namespace) -> bool:
+    return options.output is not None and options.output.suffix.lower() == ".csv"
+
+
 def _profiles(options: Namespace) -> Iterator[Path]:
     snapshots = [Snapshot(path) for path in options.paths]
     if options.command == "line":
         extract = partial(line_profile, start=options.start, end=options.end)
     else:
         extract = partial(radial_profile, centre=options.centre, radius=options.radius)
-    figure = plot_profiles(snapshots, options.field, extract, options.log)
-    yield save(figure, _output(options, snapshots[0]))
+    if _wants_table(options):
+        yield write_csv(tabulate_profiles(snapshots, options.field, extract), options.output)
+    else:
+        figure = plot_profiles(snapshots, options.field, extract, options.log)
+        yield save(figure, _output(options, snapshots[0]))
 
 
 def _history(options: Namespace) -> Iterator[Path]:
-    figure = plot_histories(options.paths, options.field, options.drift, options.log)
-    yield save(figure, options.output or Path(f"{find_history(options.paths[0]).stem}.png"))
+    paths = [find_history(path) for path in options.paths]
+    if not _wants_table(options):
+        figure = plot_histories(paths, options.field, options.drift, options.log)
+        yield save(figure, options.output or Path(f"{paths[0].stem}.png"))
+    elif options.output.exists() and any(map(options.output.samefile, paths)):
+        raise ToolError(f"{options.output} is the history itself: choose another name")
+    else:
+        yield write_csv(tabulate_histories(paths, options.field, options.drift), options.output)
 
 
 def _animate(options: Namespace) -> Iterator[Path]:

@@ -1,4 +1,4 @@
-"""Plots of history files."""
+"""Plots and tables of history files."""
 
 import csv
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from . import ToolError
 from .figures import new_figure
 from .resample import Array
+from .tables import Row, rows_of
 
 
 def find_history(path: Path) -> Path:
@@ -33,26 +34,51 @@ def read_history(path: Path) -> dict[str, Array]:
     return columns
 
 
+def _read_columns(
+    paths: Sequence[Path], columns: Sequence[str]
+) -> tuple[dict[Path, dict[str, Array]], Sequence[str]]:
+    """The histories, and the columns to show: by default all but step and time."""
+    histories = {path: read_history(path) for path in map(find_history, paths)}
+    columns = columns or [c for c in next(iter(histories.values())) if c not in ("step", "time")]
+    for path, history in histories.items():
+        if missing := [column for column in columns if column not in history]:
+            raise ToolError(f"{path} has no column {missing[0]!r}; it has {', '.join(history)}")
+    return histories, columns
+
+
+def _curve(history: dict[str, Array], column: str, drift: bool) -> tuple[str, Array]:
+    """A column's label and values. Step 0 has no dt, and gets NaN."""
+    values = np.where((history["step"] > 0) | (column != "dt"), history[column], np.nan)
+    known = values[~np.isnan(values)]
+    if not drift or not known.size:
+        return column, values
+    # A total that starts at zero but for round-off has no relative change.
+    if abs(known[0]) > 1e-6 * np.ptp(known):
+        return f"relative change of {column}", (values - known[0]) / abs(known[0])
+    return f"change of {column}", values - known[0]
+
+
+def tabulate_histories(paths: Sequence[Path], columns: Sequence[str], drift: bool) -> list[Row]:
+    """One row per row of the histories. With several of those, each row names its file."""
+    histories, columns = _read_columns(paths, columns)
+    rows = []
+    for path, history in histories.items():
+        curves = (_curve(history, column, drift) for column in columns)
+        table = {"time": history["time"]} | {name.replace(" ", "_"): v for name, v in curves}
+        rows += rows_of(table, {"file": path} if len(histories) > 1 else {})
+    return rows
+
+
 def plot_histories(
     paths: Sequence[Path], columns: Sequence[str], drift: bool = False, log: bool = False
 ) -> Figure:
     """One panel per column, by default all. `drift` shows the change from the first row."""
-    histories = {path: read_history(path) for path in map(find_history, paths)}
-    columns = columns or [c for c in next(iter(histories.values())) if c not in ("step", "time")]
+    histories, columns = _read_columns(paths, columns)
     figure, panels = new_figure(len(columns), (7, 4.2) if len(columns) == 1 else (4.2, 2.6))
     for axes, column in zip(panels, columns, strict=True):
-        label = column
         for path, history in histories.items():
-            if column not in history:
-                raise ToolError(f"{path} has no column {column!r}; it has {', '.join(history)}")
-            shown = history["step"] > 0 if column == "dt" else slice(None)
-            time, values = history["time"][shown], history[column][shown]
-            if drift and values.size:
-                # A total that starts at zero but for round-off has no relative change.
-                relative = abs(values[0]) > 1e-6 * np.ptp(values)
-                values = (values - values[0]) / (abs(values[0]) if relative else 1)
-                label = f"{'relative ' if relative else ''}change of {column}"
-            axes.plot(time, abs(values) if log else values, linewidth=1, label=str(path))
+            label, values = _curve(history, column, drift)
+            axes.plot(history["time"], abs(values) if log else values, linewidth=1, label=str(path))
         axes.set(xlabel="time", ylabel=label, yscale="log" if log else "linear")
     if len(histories) > 1:
         panels[0].legend(frameon=False, fontsize="small")

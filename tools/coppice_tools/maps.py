@@ -88,12 +88,11 @@ def cut_plane(snapshot: Snapshot, view: View) -> Plane:
     if snapshot.dim == 3:
         title += f", {view.normal} = {lower[AXES.index(view.normal)]:.5g}"
 
-    sizes = snapshot.width(0) / 2.0 ** snapshot.level[:, None]
-    corner, sizes = snapshot.lower + snapshot.start * sizes, sizes * snapshot.patch
+    corner, far = snapshot.extents()
     first, last = snapshot.lower + (low + 0.5) * width, snapshot.lower + (high - 0.5) * width
-    seen = snapshot.leaf & ((corner <= last) & (corner + sizes > first)).all(axis=1)
+    seen = snapshot.leaf & ((corner <= last) & (far > first)).all(axis=1)
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
-    outlines = corner[seen][:, None, axes] + square * sizes[seen][:, None, axes]
+    outlines = corner[seen][:, None, axes] + square * (far - corner)[seen][:, None, axes]
     (left, bottom), (right, top) = (first - width / 2)[axes], (last + width / 2)[axes]
     labels = AXES.replace(view.normal, "")
     values = values.reshape((high - low)[axes])
@@ -121,6 +120,11 @@ def natural_limits(plane: Plane, view: View) -> tuple[float, float]:
     if view.error and not view.log and view.kind != "schlieren":
         highest = max(-lowest, highest)
         lowest = -highest
+    if view.kind == "contour":
+        # A contour at the least or greatest value would trace the round-off in uniform gas.
+        norm = (LogNorm if view.log else Normalize)(lowest, highest)
+        inset = 0.5 / view.contours
+        lowest, highest = (float(norm.inverse(end)) for end in (inset, 1 - inset))
     return lowest, highest
 
 

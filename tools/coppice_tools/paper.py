@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from . import ToolError
 from . import paper_figures as figures
 from .figures import save
-from .report import Row, format_table, make_rows, plot_errors, write_csv
+from .report import make_rows, plot_errors
 from .runner import Case, Result, Runner
 from .snapshot import Snapshot
 from .study import Series, Study, run_study
+from .tables import Row, format_table, write_csv
 
 NAMES = {"rk3": "RK3", "rk4": "RK4", "sfpif3": "SF-PIF3", "sfpif4": "SF-PIF4"}
 ALL, FOURTH_ORDER = tuple(NAMES), ("rk4", "sfpif4")
@@ -93,7 +94,7 @@ class Paper:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(
             f"[problem]\nname = {item.problem}\n[mesh]\ncells = {_mesh(item, item.full[0])}\n"
-            f"[amr]\nmax_level = 0\n[time]\nend = {item.end}\n"
+            f"[scheme]\npreset = paper\n[amr]\nmax_level = 0\n[time]\nend = {item.end}\n"
         )
         return path
 

@@ -6,10 +6,18 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from . import ToolError
 from . import explosion as radial_euler
 from .figures import DPI, new_figure
 from .maps import Plane, View, cut_plane, draw_plane, panel_size
-from .profiles import Profile, draw_profile, draw_reference, line_profile
+from .profiles import (
+    Profile,
+    draw_profile,
+    draw_reference,
+    exact_profile,
+    line_profile,
+    radial_profile,
+)
 from .resample import Array
 from .snapshot import Snapshot
 
@@ -83,14 +91,10 @@ def _blast(runs: Runs, reference: Profile, label: str) -> Figure:
 
 
 def sedov(runs: Runs) -> Figure:
-    """The exact curve takes the cells of a whole plane, whose radii lie close together."""
-    run = next(iter(runs.values()))
-    plane = cut_plane(run, View(field="exact_dens"))
-    width = run.width(run.deepest)
-    x, y = (run.lower[a] + (np.arange(plane.values.shape[a]) + 0.5) * width[a] for a in (0, 1))
-    radius = np.sqrt(x[:, None] ** 2 + y**2 + width[2] ** 2 / 4).ravel()
-    order = radius.argsort()[: np.count_nonzero(radius < run.upper[0])]
-    return _blast(runs, Profile("r", radius[order], plane.values.ravel()[order]), "exact")
+    exact = exact_profile(next(iter(runs.values())), "density", radial_profile)
+    if exact is None:
+        raise ToolError("the figure of sedov needs output.exact_fields and an exact solution")
+    return _blast(runs, exact, "exact")
 
 
 def explosion(runs: Runs) -> Figure:

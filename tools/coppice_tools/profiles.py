@@ -9,10 +9,14 @@ from matplotlib.figure import Figure
 
 from . import ToolError
 from .figures import MARKERS, new_figure
-from .resample import Array
+from .resample import Array, Mask
 from .snapshot import Snapshot
+from .tables import Row, rows_of
 
 Point = Sequence[float] | Array
+Extract = Callable[[Snapshot, str], "Profile"]
+FINE_STEPS = 64  # of an unaveraged radial profile, in each shell
+MOST_SWINGS = 10  # how often a function of radius may cross its whole range
 
 
 @dataclass(frozen=True)
@@ -21,12 +25,21 @@ class Profile:
     position: Array
     values: Array
     spread: tuple[Array, Array] | None = None  # the least and greatest value in each shell
+    unaveraged: tuple[Array, Array] | None = None  # radii and values, if these depend on r alone
 
 
 def _point(snapshot: Snapshot, point: Point | None, default: Array) -> Array:
     if point is not None and len(point) != snapshot.dim:
         raise ToolError(f"a point in {snapshot.path} takes {snapshot.dim} coordinates")
     return default if point is None else np.array(point, dtype=float)
+
+
+def _share_within(start: Array, end: Array, lower: Array, upper: Array) -> Array:
+    """The part of a segment's length that lies in each box. The last index is the axis."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        meets = (np.array([lower, upper]) - start) / (end - start)
+        enters, leaves = meets.min(axis=0).max(axis=-1), meets.max(axis=0).min(axis=-1)
+    return np.asarray(leaves.clip(0, 1) - enters.clip(0, 1))
 
 
 def line_profile(
@@ -46,18 +59,29 @@ def line_profile(
     # A line along cell faces moves a hair into the cells above them, or else into the domain.
     width = snapshot.width(snapshot.deepest)
     hair = np.where(np.minimum(first, last) < upper, 1e-7, -1e-7) * width
-    ray = snapshot.dataset.ray(*([*(point + hair), 0.5][:3] for point in (first, last)))
-    crossed = ray["dts"].d * length > 1e-4 * width.min()
+    ends = first + hair, last + hair
+    blocks = np.flatnonzero(snapshot.leaf & (_share_within(*ends, *snapshot.extents()) > 0))
+    centres, half = snapshot.centres(blocks), snapshot.widths[blocks, None] / 2
+    crossed = _share_within(*ends, centres - half, centres + half) * length > 1e-4 * width.min()
     if not crossed.any():
         raise ToolError("the line misses the domain")
-    centres = np.array([ray["index", axis].d[crossed] for axis in "xyz"[: snapshot.dim]])
+    centres, values = centres[crossed], snapshot.read(field, blocks).reshape(crossed.shape)[crossed]
     moving = np.flatnonzero(first != last)
     if len(moving) == 1:
-        label, position = "xyz"[moving[0]], centres[moving[0]]
+        label, position = "xyz"[moving[0]], centres[:, moving[0]]
     else:
-        label, position = "distance along the line", (centres.T - first) @ (last - first) / length
+        label, position = "distance along the line", (centres - first) @ (last - first) / length
     order = position.argsort()
-    return Profile(label, position[order], ray[snapshot.field(field)].d[crossed][order])
+    return Profile(label, position[order], values[order])
+
+
+def _unaveraged(r: Array, values: Array, finest: Mask, step: float) -> tuple[Array, Array] | None:
+    """The values of the `finest` cells, about `step` apart in r; None if they scatter."""
+    order = np.flatnonzero(finest)[r[finest].argsort()]
+    if np.abs(np.diff(values[order])).sum() > MOST_SWINGS * np.ptp(values):
+        return None
+    chosen = order[np.diff(r[order] // step, prepend=-1) > 0]
+    return r[chosen], values[chosen]
 
 
 def radial_profile(
@@ -72,26 +96,34 @@ def radial_profile(
     holds_origin = (lower <= 0).all() and (upper >= 0).all()
     origin = _point(snapshot, centre, 0 * lower if holds_origin else (lower + upper) / 2)
     radius = radius or float(np.maximum(upper - origin, origin - lower).min())
-    cells, axes = snapshot.dataset.all_data(), "xyz"[: snapshot.dim]
-    offset = [cells["index", axis].d - origin[a] for a, axis in enumerate(axes)]
-    r = np.sqrt(sum(along**2 for along in offset))
-    if field.endswith("velocity_r"):
-        prefix = field.removesuffix("velocity_r")
-        parts = [cells[snapshot.field(f"{prefix}vel{axis}")].d for axis in axes]
-        values = np.einsum("ac,ac->c", parts, offset) / np.where(r > 0, r, 1)
-    else:
-        values = cells[snapshot.field(field)].d
+    nearest = np.linalg.norm(origin.clip(*snapshot.extents()) - origin, axis=1)
+    blocks = np.flatnonzero(snapshot.leaf & (nearest < radius))
+    offset = snapshot.centres(blocks) - origin
+    r = np.linalg.norm(offset, axis=2)
     inside = r < radius
     if not inside.any():
         raise ToolError("no cell lies within that radius of the centre")
-    r, values, volume = r[inside], values[inside], cells["index", "cell_volume"].d[inside]
+
+    def read(name: str) -> Array:
+        return np.asarray(snapshot.read(name, blocks).reshape(inside.shape)[inside])
+
+    r = r[inside]
+    if field.endswith("velocity_r"):
+        prefix = field.removesuffix("velocity_r")
+        parts = [read(f"{prefix}vel{axis}") for axis in "xyz"[: snapshot.dim]]
+        values = np.einsum("ac,ca->c", parts, offset[inside]) / np.where(r > 0, r, 1)
+    else:
+        values = read(field)
+    volume = snapshot.widths[blocks].prod(axis=1).repeat(inside.sum(axis=1))
     thickness = max(snapshot.width(snapshot.deepest).max(), radius / 2000)
     shells, shell = np.unique((r / thickness).astype(int), return_inverse=True)
-    least, greatest = np.full(len(shells), np.inf), np.full(len(shells), -np.inf)
+    least, greatest, smallest = (np.full(len(shells), end) for end in (np.inf, -np.inf, np.inf))
     np.minimum.at(least, shell, values)
     np.maximum.at(greatest, shell, values)
+    np.minimum.at(smallest, shell, volume)
+    unaveraged = _unaveraged(r, values, volume == smallest[shell], thickness / FINE_STEPS)
     r, values = (np.bincount(shell, q * volume) / np.bincount(shell, volume) for q in (r, values))
-    return Profile("r", r, values, (least, greatest))
+    return Profile("r", r, values, (least, greatest), unaveraged)
 
 
 def draw_profile(axes: Axes, profile: Profile, number: int, label: str) -> None:
@@ -116,16 +148,41 @@ def draw_reference(axes: Axes, profile: Profile, label: str) -> None:
     axes.plot(profile.position, profile.values, "k", linewidth=0.9, label=label, zorder=3)
 
 
-def _exact_field(snapshot: Snapshot, field: str) -> str | None:
-    if field == "velocity_r":
-        return "exact_velocity_r" if snapshot.exact("velocity_x") else None
-    return snapshot.exact(field)
+def exact_profile(snapshot: Snapshot, field: str, extract: Extract) -> Profile | None:
+    """The exact solution, if there is one. Only one that is no function of r keeps its means."""
+    exact = snapshot.exact(field)
+    if field == "velocity_r" and snapshot.exact("velocity_x"):
+        exact = "exact_velocity_r"
+    if exact is None:
+        return None
+    profile = extract(snapshot, exact)
+    return Profile(profile.label, *profile.unaveraged) if profile.unaveraged else profile
+
+
+def tabulate_profiles(
+    snapshots: Sequence[Snapshot], fields: Sequence[str], extract: Extract
+) -> list[Row]:
+    """One row per point. With several snapshots, each row also says which is its own."""
+    rows = []
+    for snapshot in snapshots:
+        columns: dict[str, Array] = {}
+        for field in fields or [snapshots[0].first_variable]:
+            profile = extract(snapshot, field)
+            columns |= {profile.label.split()[0]: profile.position, field: profile.values}
+            if profile.spread:
+                columns[f"{field}_least"], columns[f"{field}_greatest"] = profile.spread
+            if exact := exact_profile(snapshot, field, extract):
+                name = f"exact_{field}_mean" if exact.spread else f"exact_{field}"
+                columns[name] = np.interp(profile.position, exact.position, exact.values)
+        source = {"file": snapshot.path, "time": snapshot.time} if len(snapshots) > 1 else {}
+        rows += rows_of(columns, source)
+    return rows
 
 
 def plot_profiles(
     snapshots: Sequence[Snapshot],
     fields: Sequence[str],
-    extract: Callable[[Snapshot, str], Profile],
+    extract: Extract,
     log: bool = False,
 ) -> Figure:
     """One panel per field. Each time has one exact curve, from its finest snapshot."""
@@ -140,8 +197,12 @@ def plot_profiles(
                 label = f"{snapshot.path.absolute().parent.name}, {label}"
             draw_profile(axes, extract(snapshot, field), number, label)
         for number, snapshot in enumerate(finest.values()):
-            if exact := _exact_field(snapshot, field):
-                draw_reference(axes, extract(snapshot, exact), "" if number else "exact")
+            if exact := exact_profile(snapshot, field, extract):
+                label = "exact, mean over shells" if exact.spread else "exact"
+                draw_reference(axes, exact, "" if number else label)
         axes.set(ylabel=field, yscale="log" if log else "linear")
-    panels[0].legend(frameon=False, fontsize="small")
+    # The fields' exact curves may differ in kind, so a panel whose labels are new has a legend.
+    legends = {tuple(axes.get_legend_handles_labels()[1]): axes for axes in reversed(panels)}
+    for axes in legends.values():
+        axes.legend(frameon=False, fontsize="small")
     return figure

@@ -1,6 +1,5 @@
 """The outcome of a study as tables, a CSV file and plots."""
 
-import csv
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
 from pathlib import Path
@@ -13,8 +12,8 @@ from matplotlib.ticker import NullLocator
 from .figures import MARKERS, new_figure, save
 from .orders import observed_order, takeover
 from .study import Point, drift, mesh_shape
+from .tables import Row, column_names, format_table, write_csv
 
-Row = dict[str, Any]
 Curves = Sequence[Sequence[Point]]
 FARTHEST_GUESS = 16  # times the finest resolution
 UNLIKE_SHARES = 1.5  # the factor in a level's share of the domain from which two meshes differ
@@ -61,37 +60,6 @@ def make_rows(points: Sequence[Point]) -> list[Row]:
     return rows
 
 
-def _columns(rows: Sequence[Row]) -> list[str]:
-    return list(dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row))
-
-
-def write_csv(rows: Sequence[Row], path: Path) -> Path:
-    with path.open("w", newline="") as file:
-        writer = csv.DictWriter(file, _columns(rows))
-        writer.writeheader()
-        writer.writerows(rows)
-    return path
-
-
-def _format_cell(name: str, value: Any) -> str:
-    if not isinstance(value, float):
-        return "-" if value is None else str(value)
-    if name.endswith("percent"):
-        return f"{value:+.2f}"
-    plain = name.endswith(("order", "seconds", "relative_time", "saving"))
-    return f"{value:.2f}" if plain else f"{value:.3e}"
-
-
-def format_table(rows: Sequence[Row], columns: Sequence[str]) -> str:
-    lines = [["order" if name.endswith("_order") else name for name in columns]]
-    lines += [[_format_cell(name, row.get(name)) for name in columns] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])])
-        for line in lines
-    )
-
-
 def _describe_takeover(rows: Sequence[Row]) -> str:
     rows = [row for row in rows if "l1_temporal" in row]
     cells = [row["cells"] for row in rows]
@@ -134,7 +102,7 @@ def describe(curves: Curves) -> str:
     """The tables that a user reads."""
     tables = [make_rows(points) for points in curves]
     rows = [row for table in tables for row in table]
-    columns = _columns(rows)
+    columns = column_names(rows)
     source = "the exact solution" if all("l1" in row for row in rows) else "the finest run"
     main = ["l1", "l1_order", "linf", "linf_order", "drift", "seconds", "cell_updates"]
     sections = {f"Errors in {rows[0]['variable']}, against {source}": main}
@@ -224,7 +192,7 @@ def write_report(curves: Curves, directory: Path, cost: str = "seconds") -> list
     if not any(row.get("l1", 0) > 0 for row in rows):
         return files
     files.append(save(plot_errors(tables, cost), directory / "convergence.png"))
-    columns = _columns(rows)
+    columns = column_names(rows)
     levels = [name for name in columns if name.startswith("l1_level") and name[-1].isdigit()]
     if levels:
         parts = {name: name.replace("l1_level", "level ") for name in levels}

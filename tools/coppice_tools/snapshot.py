@@ -1,12 +1,16 @@
-"""A snapshot, read through yt. Arrays are indexed [x, y] or [x, y, z]."""
+"""A snapshot. Arrays are indexed [x, y] or [x, y, z].
+
+yt takes seconds to start, so it is loaded only for the fields that it derives.
+"""
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
-import yt
 from numpy.typing import NDArray
 
 from . import ToolError
@@ -37,52 +41,89 @@ def short_name(path: Path) -> str:
     return path.stem.replace("_hdf5_plt_cnt", "")
 
 
-def _load(path: Path) -> Any:
+def _text(value: Any) -> Any:
+    return value.decode(errors="replace").strip() if isinstance(value, bytes) else value
+
+
+def _read_header(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The entries of the parameter tables, and the datasets that describe the blocks."""
     if not _NAME.fullmatch(path.name):
         raise ToolError(f"{path} is not a snapshot: their names end in _hdf5_plt_cnt_NNNN.flash")
-    yt.set_log_level("error")
     try:
-        dataset = yt.load(path.absolute())
-        version = dataset.parameters["coppice_format_version"]
-    except Exception as error:  # yt has no common class for unreadable files
+        with h5py.File(path) as file:
+            tables = [file[name][()] for name in file if name.endswith(("scalars", "parameters"))]
+            parameters = {_text(name): _text(value) for table in tables for name, value in table}
+            if (version := parameters["coppice_format_version"]) > FORMAT_VERSION:
+                raise ToolError(f"{path} has format version {version}: update coppice-tools")
+            names = ("unknown names", "refine level", "node type", "bounding box")
+            return parameters, {name: file[name][()] for name in names}
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
         raise ToolError(f"{path} is damaged, or not a snapshot of coppice") from error
-    if version > FORMAT_VERSION:
-        raise ToolError(f"{path} has format version {version}: update coppice-tools")
-    return dataset
+
+
+def _mend_magnitudes(dataset: Any) -> None:
+    """In 2D, yt leaves z out of a vector's magnitude, though these vectors point along z."""
+
+    def magnitude(field: Any, data: Any) -> Any:
+        return abs(data["gas", field.name[1].replace("_magnitude", "_z")])
+
+    for vector in (
+        "vorticity",
+        "baroclinic_vorticity",
+        "angular_momentum",
+        "specific_angular_momentum",
+    ):
+        if ("gas", f"{vector}_z") in dataset.derived_field_list:
+            units = dataset.field_info["gas", f"{vector}_z"].units
+            name = ("gas", f"{vector}_magnitude")
+            dataset.add_field(name, magnitude, "cell", units=units, force_override=True)
 
 
 class Snapshot:
-    """Given a directory, opens its newest snapshot. `dataset` is yt's own object."""
+    """Given a directory, opens its newest snapshot. Blocks are numbered as in the file."""
 
     def __init__(self, path: Path | str) -> None:
         self.path = find_snapshots(Path(path))[-1]
-        self.dataset = dataset = _load(self.path)
-        self.dim = dim = int(dataset.dimensionality)
-        self.time = float(dataset.current_time)
-        self.lower: Array = dataset.domain_left_edge.d[:dim]
-        self.upper: Array = dataset.domain_right_edge.d[:dim]
-        self.periodic = tuple(bool(p) for p in dataset.periodicity[:dim])
-        self.patch = int(dataset.parameters["nxb"])
-        self.max_level = int(dataset.parameters["lrefine_max"]) - 1
+        self._file = self.path.absolute()  # for later reads, from any working directory
+        parameters, blocks = _read_header(self.path)
+        self.dim = int(parameters["dimensionality"])
+        self.time = float(parameters["time"])
+        axes = "xyz"[: self.dim]
+        self.lower: Array = np.array([parameters[f"{a}min"] for a in axes])
+        self.upper: Array = np.array([parameters[f"{a}max"] for a in axes])
+        self.periodic = tuple(parameters[f"{a}l_boundary_type"] == "periodic" for a in axes)
+        self.patch = int(parameters["nxb"])
+        self.roots: Index = np.array([parameters[f"nblock{a}"] for a in axes], dtype=np.int64)
+        self.max_level = int(parameters["lrefine_max"]) - 1
         self.variables: dict[str, str] = {
             name.removeprefix("coppice_field_"): field
-            for name, field in dataset.parameters.items()
+            for name, field in parameters.items()
             if name.startswith("coppice_field_")
         }
-        self.stored: list[str] = [name for _, name in dataset.field_list]
+        self.stored: list[str] = [_text(name) for name in blocks["unknown names"].ravel()]
+
+        self.level: Index = blocks["refine level"].astype(np.int64) - 1
+        self.deepest = int(self.level.max())
+        self.leaf: Mask = blocks["node type"] == 1
+        self.widths: Array = self.width(0) / 2.0 ** self.level[:, None]  # of each block's cells
+        corners = blocks["bounding box"][:, : self.dim, 0] - self.lower
+        self.start: Index = np.rint(corners / self.widths).astype(np.int64)  # its first cell
+
+    @cached_property
+    def dataset(self) -> Any:
+        """yt's own object."""
+        import yt
+
+        yt.set_log_level("error")
+        dataset = yt.load(self._file)
         # Derived fields such as vorticity need ghost cells, which yt gives only if periodic.
         dataset.force_periodicity()
-
-        index = dataset.index
-        self.level: Index = index.grid_levels.ravel().astype(np.int64)
-        self.deepest = int(self.level.max())
-        self.leaf: Mask = np.array([not grid.Children for grid in index.grids])
-        widths = self.width(0) / 2.0 ** self.level[:, None]
-        corners = index.grid_left_edge.d[:, :dim] - self.lower
-        self.start: Index = np.rint(corners / widths).astype(np.int64)  # each block's first cell
+        if self.dim == 2:
+            _mend_magnitudes(dataset)
+        return dataset
 
     def cells(self, level: int) -> Index:
-        return np.array(self.dataset.domain_dimensions[: self.dim], dtype=np.int64) << level
+        return self.roots * self.patch << level
 
     def width(self, level: int) -> Array:
         return (self.upper - self.lower) / self.cells(level)
@@ -109,6 +150,33 @@ class Snapshot:
         field = f"exact_{self.variables.get(name, name)}"
         return field if field in self.stored else None
 
+    def extents(self) -> tuple[Array, Array]:
+        """The lower and upper corner of each block."""
+        corners = self.lower + self.start * self.widths
+        return corners, corners + self.patch * self.widths
+
+    def centres(self, blocks: Index) -> Array:
+        """The centres of those blocks' cells, as [block, cell, axis]."""
+        offsets = np.indices((self.patch,) * self.dim).reshape(self.dim, -1).T + 0.5
+        cells = self.start[blocks, None] + offsets
+        return np.asarray(self.lower + cells * self.widths[blocks, None])
+
+    def read(self, name: str, blocks: Index) -> Array:
+        """A field in those blocks, as [block, x, y] or [block, x, y, z]."""
+        source, field = self.field(name)
+        shape = (self.patch,) * self.dim
+        values = np.empty((len(blocks), *shape))
+        if source == "flash":
+            with h5py.File(self._file) as file:
+                stored = file[field]
+                for row, block in enumerate(blocks):
+                    values[row] = stored[block].T.reshape(shape)
+            return values
+        for row, grid in enumerate(self.dataset.index.grids[blocks]):
+            values[row] = grid[source, field].d.reshape(shape)
+            grid.clear_data()
+        return values
+
     def block_mask(self, level: int, leaves: bool) -> Mask:
         """The cells of a level that lie in its leaves, or else in its refined blocks."""
         mask = np.zeros(self.cells(level) // self.patch, dtype=bool)
@@ -134,12 +202,9 @@ class Snapshot:
             values = np.empty(high - low)
         else:
             values = self._prolong(name, level, order, low, high)
-        field = self.field(name)
-        for block, first, last in zip(blocks, begin, end, strict=True):
-            grid, start = self.dataset.index.grids[block], self.start[block]
-            data = grid[field].d.reshape((self.patch,) * self.dim)
+        pieces = zip(self.read(name, blocks), self.start[blocks], begin, end, strict=True)
+        for data, start, first, last in pieces:
             values[_slices(first - low, last - low)] = data[_slices(first - start, last - start)]
-            grid.clear_data()
         return values
 
     def _prolong(self, name: str, level: int, order: int, low: Index, high: Index) -> Array:

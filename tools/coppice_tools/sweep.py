@@ -8,9 +8,10 @@ from typing import Any
 from . import ToolError
 from .figures import new_figure, save
 from .orders import cost_at_error
-from .report import Curves, Row, draw_curve, format_table, label_axes, make_rows, write_csv
+from .report import Curves, draw_curve, label_axes, make_rows
 from .runner import Case, Runner
 from .study import Point, Series, Study, make_case, measure_errors, mesh_shape, resolve_series
+from .tables import Row, format_table, write_csv
 
 UNIFORM = "uniform"
 
