@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from coppice_bench import accuracy, blocks, cli, scaling, sedov, vortex
+from coppice_bench import accuracy, adaptive, blocks, cli, scaling, sedov, vortex
 from coppice_bench.blocks import Block
 from coppice_bench.campaign import Campaign, Finding
 from coppice_bench.measure import Sample
@@ -67,9 +67,24 @@ def test_tiles_are_compact():
     assert [scaling.tiles_for(n, 3) for n in (1, 2, 16)] == [(1, 1, 1), (2, 1, 1), (4, 2, 2)]
 
 
-def test_a_goal_is_judged_by_the_median():
-    assert str(Finding("1", "gain", [1, 2.5, 3], at_least=2)).endswith("at least 2: met")
-    assert str(Finding("1", "share", [0.1, 0.3, 0.4], at_most=0.2)).endswith("MISSED")
+@pytest.mark.parametrize(
+    ("ours", "expected"),
+    [
+        ((0.4, 0.2), (16 / 2, False)),
+        ((0.1, 0.05), (1 / 32, False)),
+        ((0.05, 0.025), (1 / 512, True)),
+    ],
+)
+def test_times_are_compared_at_the_larger_error(ours, expected):
+    """In both codes, half the error takes 16 times as long."""
+    mine = [sample(t, density_l1=e) for t, e in zip((1, 16), ours, strict=True)]
+    theirs = [sample(2, density_l1=0.2), sample(32, density_l1=0.1)]
+    assert adaptive.time_at_equal_error(mine, theirs) == pytest.approx(expected)
+
+
+def test_a_finding_gives_the_median_the_range_and_its_basis():
+    finding = Finding("vortex", "gain", [1, 2.5, 3], "extrapolated")
+    assert str(finding) == "gain: 2.5 (1 to 3); extrapolated"
 
 
 def test_rounds_are_interleaved(tmp_path):
@@ -85,8 +100,10 @@ def bench(tmp_path, *arguments):
     return cli.main([str(word) for word in (*arguments, *common)]), json.loads(record.read_text())
 
 
-def test_a_row_is_printed_and_recorded(tmp_path, capsys):
-    status, record = bench(tmp_path, "1", "--against", executable(), "--set", "time.max_steps=2")
+def test_a_case_is_printed_and_recorded(tmp_path, capsys):
+    status, record = bench(
+        tmp_path, "rate2d", "--against", executable(), "--set", "time.max_steps=2"
+    )
     (results,) = record["comparisons"].values()
     assert status == 0
     assert [series[0]["cell_updates"] for series in results.values()] == [2 * 128**2] * 2
@@ -94,18 +111,34 @@ def test_a_row_is_printed_and_recorded(tmp_path, capsys):
     assert "ghost_fill" in capsys.readouterr().out
 
 
-def test_a_peer_that_fails_with_status_0_is_reported_and_later_rows_run(tmp_path, capsys):
+def test_only_a_build_that_has_presets_is_given_one(tmp_path):
+    builds = []
+    for name, parameters in (("old", "integrator"), ("new", "integrator preset")):
+        builds += ["--against", tmp_path / name]
+        builds[-1].write_text(
+            f'#!/bin/sh\n[ "$1" = --parameters ] && exec echo {parameters}\n'
+            f'echo "$@" >"$0.arguments"\nexec "{executable()}" "$@"\n'
+        )
+        builds[-1].chmod(0o755)
+    _, record = bench(tmp_path, "rate2d", *builds, "--set", "time.max_steps=1")
+    assert "scheme.preset" not in (tmp_path / "old.arguments").read_text()
+    assert "scheme.preset=sharp" in (tmp_path / "new.arguments").read_text()
+    assert ["(its defaults)" in finding["name"] for finding in record["findings"]] == [True, False]
+
+
+def test_a_peer_that_fails_with_status_0_is_reported_and_later_cases_run(tmp_path, capsys):
     peer = tmp_path / "peer"
     peer.write_text("#!/bin/sh\necho no such set-up\n")
     peer.chmod(0o755)
     status, record = bench(tmp_path, "1", "3", "--peer", peer, "--set", "time.max_steps=1")
     assert status == 1
     assert "no such set-up" in capsys.readouterr().err
-    assert {finding["row"] for finding in record["findings"]} == {"3"}
+    assert {finding["case"] for finding in record["findings"]} == {"integrators"}
 
 
 @pytest.mark.long
-def test_every_row_runs_at_a_small_size(tmp_path):
+def test_every_case_runs_at_a_small_size(tmp_path):
     status, record = bench(tmp_path, "quick", "all")
+    need_another_program = {"rate2d", "rate3d", "ppm", "paper"}
     assert status == 0
-    assert {finding["row"] for finding in record["findings"]} >= set(cli.ROWS) - {"1", "2", "5"}
+    assert {f["case"] for f in record["findings"]} == set(cli.CASES) - need_another_program

@@ -1,1 +1,1 @@
-"""The benchmark behind tools/bench; docs/benchmark.md gives the method of each row."""
+"""The benchmark behind tools/bench; docs/performance.md gives the method of each case."""

@@ -1,17 +1,18 @@
-"""Adaptive runs with shocks: rows 4, 5, 7 and 8.
+"""Adaptive runs with shocks. Both codes refine, to the same finest cells.
 
-The modules that read snapshots need numpy and h5py, so only the rows that use them import them.
+The modules that read snapshots need numpy and h5py, so only the cases that use them import them.
 """
 
 from dataclasses import replace
+from pathlib import Path
+
+from coppice_tools.orders import cost_at_error
 
 from .campaign import OURS, Campaign, Series, print_table, rate, ratios, seconds
-from .case import Case, Settings, side_by_side
-from .measure import Job
-from .peer import PeerCase, Refinement
+from .case import PRESET, Case, Settings, side_by_side
+from .measure import BenchError, Job, Sample, density_error
+from .peer import PPM, SECOND_ORDER, PeerCase, Refinement
 
-PEER = "Athena++ VL2, PLM"
-TUNED = "coppice, tuned"
 REFLECTION = "Double Mach reflection on [0, 4] x [0, 1]"
 BLAST = "Sedov's blast in 3D"
 SNAPSHOT: Settings = {"output.snapshots": True, "output.exact_fields": False}
@@ -19,36 +20,27 @@ SNAPSHOT: Settings = {"output.snapshots": True, "output.exact_fields": False}
 REFLECTION_END = 0.2
 BLAST_END = 0.1
 
-# The peer is tuned to each problem, so coppice runs with such settings as well as its defaults.
-TUNED_REFLECTION: Settings = {
-    "amr.variables": "pressure",
-    "amr.criterion": "gradient",
-    "amr.refine_above": 0.05,
-    "amr.coarsen_below": 0.03,
-    "amr.buffer": 0,
-}
-TUNED_BLAST: Settings = {
-    "scheme.weno": "z",
-    "scheme.weno_power": 1,
-    "scheme.splitting": "local",
-    "time.cfl": 0.4,
-    "amr.criterion": "gradient",
-    "amr.refine_above": 0.3,
-    "amr.coarsen_below": 0.15,
-    "amr.buffer": 0,
-}
-
 
 def reflection(campaign: Campaign, levels: int, end: float) -> Case:
     """The finest cells have a width of 1/32 over 2^levels."""
     domain: Settings = {"mesh.cells": (128, 32), "mesh.lower": (0, 0), "mesh.upper": (4, 1)}
-    return campaign.case("dmr", domain | {"amr.max_level": levels, "time.end": end})
+    return campaign.case(
+        "dmr", domain | {PRESET: "sharp", "amr.max_level": levels, "time.end": end}
+    )
 
 
 def blast(campaign: Campaign, levels: int, end: float) -> Case:
     """The finest cells are those of a grid with 32 times 2^levels along each edge."""
     settings: Settings = {"mesh.cells": (32, 32, 32), "problem.energy": 0.851072}
-    return campaign.case("sedov", settings | {"amr.max_level": levels, "time.end": end})
+    return campaign.case(
+        "sedov", settings | {PRESET: "sharp", "amr.max_level": levels, "time.end": end}
+    )
+
+
+def peer_blast(program: Path, levels: int, end: float) -> PeerCase:
+    refinement = Refinement(levels, refine=0.3, coarsen=0.15)
+    case = PeerCase(program, "sedov", (32,) * 3, (8,) * 3, cfl=0.5, end=end)
+    return replace(case, refinement=refinement, snapshot=True)
 
 
 def reflection_levels(campaign: Campaign) -> int:
@@ -62,7 +54,7 @@ def blast_size(campaign: Campaign) -> tuple[int, float]:
 def print_figures(results: dict[str, Series]) -> None:
     figures = {name: series[0].figures for name, series in results.items()}
     rows = ([name, *(f"{v:.4g}" for v in values.values())] for name, values in figures.items())
-    print_table(["", *figures[OURS]], rows)
+    print_table(["", *next(iter(figures.values()))], rows)
 
 
 def time_of_reflection(campaign: Campaign) -> None:
@@ -71,46 +63,91 @@ def time_of_reflection(campaign: Campaign) -> None:
 
     levels = reflection_levels(campaign)
     case = reflection(campaign, levels, REFLECTION_END).using(SNAPSHOT)
-    jobs = campaign.builds(case) | {TUNED: case.using(TUNED_REFLECTION)}
+    jobs = campaign.builds(case)
     if campaign.peer:
-        refinement = Refinement(levels, refine=0.1, coarsen=0.05, fields="pressure")
+        refinement = Refinement(levels, refine=0.1, coarsen=0.05)
         peer = PeerCase(campaign.peer, "dmr", (128, 32), (16, 16), cfl=0.5, end=REFLECTION_END)
-        jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
+        jobs[SECOND_ORDER] = replace(peer, refinement=refinement, snapshot=True)
     width = 1 / 32 / 2**levels
     jobs = {name: judged(job, lambda b: shock_coverage(b, width)) for name, job in jobs.items()}
     results = campaign.compare(REFLECTION, jobs, 1)
     print_figures(results)
-    for name in (OURS, TUNED):
-        coarse = (sample.figures["coarse_shock_cells"] for sample in results[name])
-        campaign.report(f"{name}: shock cells off the finest level", coarse, at_most=0)
-        if PEER in results:
-            times = ratios(results[name], results[PEER], seconds)
-            campaign.report(f"{name}: time over the peer's", times, at_most=1 / 3)
+    coarse = (sample.figures["coarse_shock_cells"] for sample in results[OURS])
+    campaign.report("shock cells off the finest level", coarse)
+    if campaign.peer:
+        times = ratios(results[OURS], results[SECOND_ORDER], seconds)
+        campaign.report(f"time over {SECOND_ORDER}", times)
+
+
+def compare_blasts(
+    campaign: Campaign, title: str, jobs: dict[str, Job], end: float
+) -> dict[str, Series]:
+    from .accuracy import judged, sedov_errors
+
+    jobs = {name: judged(job, lambda b: sedov_errors(b, end)) for name, job in jobs.items()}
+    results = campaign.compare(title, jobs, 1)
+    print_figures(results)
+    return results
 
 
 def time_of_blast(campaign: Campaign) -> None:
     """time and error of the adaptive 3D Sedov blast"""
-    from .accuracy import judged, sedov_errors
-
     levels, end = blast_size(campaign)
-    case = blast(campaign, levels, end).using(SNAPSHOT)
-    jobs = campaign.builds(case) | {TUNED: case.using(TUNED_BLAST)}
+    jobs = campaign.builds(blast(campaign, levels, end).using(SNAPSHOT))
     if campaign.peer:
-        refinement = Refinement(levels, refine=0.3, coarsen=0.15, fields="pressure")
-        peer = PeerCase(campaign.peer, "sedov", (32,) * 3, (8,) * 3, cfl=0.5, end=end)
-        jobs[PEER] = replace(peer, refinement=refinement, snapshot=True)
-    jobs = {name: judged(job, lambda b: sedov_errors(b, end)) for name, job in jobs.items()}
-    results = campaign.compare(BLAST, jobs, 1)
-    print_figures(results)
-    for name in (OURS, TUNED) if PEER in results else ():
-        times = ratios(results[name], results[PEER], seconds)
-        errors = ratios(results[name], results[PEER], lambda s: s.figures["density_l1"])
-        campaign.report(f"{name}: time over the peer's", times, at_most=1)
-        campaign.report(f"{name}: density error over the peer's", errors, at_most=1)
+        jobs[SECOND_ORDER] = peer_blast(campaign.peer, levels, end)
+    results = compare_blasts(campaign, BLAST, jobs, end)
+    campaign.report("density error", map(density_error, results[OURS]))
+    if campaign.peer:
+        for name, figure in (("time", seconds), ("density error", density_error)):
+            values = ratios(results[OURS], results[SECOND_ORDER], figure)
+            campaign.report(f"{name} over {SECOND_ORDER}", values)
+
+
+def time_at_equal_error(ours: Series, theirs: Series) -> tuple[float, bool]:
+    """Our time over theirs, and whether it is extrapolated, from each code's coarse and fine run.
+
+    The error is that of the less accurate fine run. The other code's time for it follows the power
+    law through its two runs.
+    """
+    wanted = max(density_error(ours[-1]), density_error(theirs[-1]))
+
+    def time(runs: Series) -> float:
+        if density_error(runs[-1]) == wanted:
+            return runs[-1].seconds
+        found = cost_at_error([density_error(r) for r in runs], [r.seconds for r in runs], wanted)
+        if found is None:
+            raise BenchError("the error does not fall with a further level, so it gives no time")
+        return found
+
+    better = min(ours, theirs, key=lambda runs: density_error(runs[-1]))
+    return time(ours) / time(theirs), wanted > density_error(better[0])
+
+
+def time_against_ppm(campaign: Campaign) -> None:
+    """time of the adaptive 3D Sedov blast over that of the peer's PPM, at an equal error"""
+    if campaign.peer_high_order is None:
+        print("  Left out: this case needs --peer-high-order.")
+        return
+    finest, end = blast_size(campaign)[0], BLAST_END
+    depths = (finest - 1, finest)
+    jobs: dict[str, Job] = {}
+    for levels in depths:
+        peer = peer_blast(campaign.peer_high_order, levels, end)
+        jobs[f"{OURS}, {32 << levels}"] = blast(campaign, levels, end).using(SNAPSHOT)
+        jobs[f"{PPM}, {32 << levels}"] = replace(peer, reconstruction="3")
+    results = compare_blasts(campaign, f"{BLAST}, by finest cells along an edge", jobs, end)
+
+    def rounds(code: str) -> list[list[Sample]]:
+        return list(map(list, zip(*(results[f"{code}, {32 << n}"] for n in depths), strict=True)))
+
+    times, beyond = zip(*map(time_at_equal_error, rounds(OURS), rounds(PPM)), strict=True)
+    how = "extrapolated" if any(beyond) else "interpolated"
+    campaign.report(f"time over {PPM}, at an equal error", times, how)
 
 
 def mesh_overhead(campaign: Campaign) -> None:
-    """share of ghost fill, flux correction and regridding in the runs of rows 4 and 5"""
+    """share of ghost fill, flux correction and regridding in the runs of dmr and sedov"""
     cases = {
         REFLECTION: reflection(campaign, reflection_levels(campaign), REFLECTION_END),
         BLAST: blast(campaign, *blast_size(campaign)),
@@ -118,7 +155,7 @@ def mesh_overhead(campaign: Campaign) -> None:
     for title, case in cases.items():
         results = campaign.comparisons.get(title) or campaign.compare(title, {OURS: case}, 1)
         shares = (s.share("ghost_fill", "flux_correction", "regrid") for s in results[OURS])
-        campaign.report(f"{title}: the mesh's share of the time", shares, at_most=0.2)
+        campaign.report(f"{title}: the mesh's share of the time", shares)
 
 
 def two_cores(campaign: Campaign) -> None:
@@ -133,4 +170,4 @@ def two_cores(campaign: Campaign) -> None:
     results = campaign.compare(f"{REFLECTION}, on two cores", jobs, 1)
     for name in ("two ranks", "two threads"):
         throughput = ratios(results[name], results[serial], rate)
-        campaign.report(f"throughput of {name} over {serial}", throughput, at_least=0.9)
+        campaign.report(f"throughput of {name} over {serial}", throughput)

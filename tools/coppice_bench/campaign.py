@@ -6,11 +6,11 @@ import platform
 import statistics
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from .case import Case, Settings
+from .case import Case, Settings, has_presets
 from .measure import Job, Sample
 
 Series = list[Sample]
@@ -74,28 +74,22 @@ def describe_machine() -> str:
 
 @dataclass
 class Finding:
-    """A figure from each round, and the goal for their median, if there is one."""
+    """A figure from each round. `note` says what it rests on, if not on measured runs alone."""
 
-    row: str
+    case: str
     name: str
     values: list[float]
-    at_least: float | None = None
-    at_most: float | None = None
-
-    @property
-    def met(self) -> bool:
-        middle = statistics.median(self.values)
-        return (self.at_least is None or middle >= self.at_least) and (
-            self.at_most is None or middle <= self.at_most
-        )
+    note: str = ""
 
     def __str__(self) -> str:
         text = f"{self.name}: {statistics.median(self.values):.3g}"
         if min(self.values) != max(self.values):
             text += f" ({min(self.values):.3g} to {max(self.values):.3g})"
-        bounds = {"at least": self.at_least, "at most": self.at_most}
-        goal = " and ".join(f"{word} {b:.3g}" for word, b in bounds.items() if b is not None)
-        return text + (f"; goal {goal}: {'met' if self.met else 'MISSED'}" if goal else "")
+        return text + (f"; {self.note}" if self.note else "")
+
+
+def build_name(program: Path) -> str:
+    return str(program) + ("" if has_presets(program) else " (its defaults)")
 
 
 @dataclass
@@ -110,7 +104,7 @@ class Campaign:
     cpu_time: bool = False
     overrides: Settings = field(default_factory=dict)
 
-    row: str = ""
+    current: str = ""  # the name of the case in progress
     started: str = field(default_factory=lambda: f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC")
     comparisons: dict[str, dict[str, Series]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
@@ -120,10 +114,7 @@ class Campaign:
 
     def builds(self, case: Case) -> dict[str, Job]:
         """The case, and the same with each executable that it is to be compared against."""
-        others = {
-            str(p): Case(p, case.problem, case.settings, case.overrides) for p in self.against
-        }
-        return {OURS: case, **others}
+        return {OURS: case} | {build_name(p): replace(case, program=p) for p in self.against}
 
     def measure(self, title: str, jobs: Mapping[str, Job], repeats: int) -> dict[str, Series]:
         """Runs every job once a round; every other round goes backwards."""
@@ -148,26 +139,20 @@ class Campaign:
         samples = [sample for series in results.values() for sample in series]
         if not self.cpu_time and any(s.busy < 0.85 and s.seconds > 1 for s in samples):
             print("  Warning: the machine was busy, so these times are too long; see --cpu-time.")
-        for other in map(str, self.against):
+        for other in map(build_name, self.against):
             if other in results:
                 speed = ratios(results[other], results[OURS], seconds)
                 self.report(f"{title}: speed over that of {other}", speed)
         return results
 
-    def report(
-        self,
-        name: str,
-        values: Iterable[float],
-        at_least: float | None = None,
-        at_most: float | None = None,
-    ) -> None:
-        self.findings.append(Finding(self.row, name, list(values), at_least, at_most))
+    def report(self, name: str, values: Iterable[float], note: str = "") -> None:
+        self.findings.append(Finding(self.current, name, list(values), note))
         print(f"  {self.findings[-1]}", flush=True)
         self.save()
 
     def save(self) -> None:
         content = {**asdict(self), "machine": describe_machine()}
-        del content["row"], content["record"]
+        del content["current"], content["record"]
         self.record.parent.mkdir(parents=True, exist_ok=True)
         partial = self.record.with_name(self.record.name + ".part")
         partial.write_text(json.dumps(content, indent=1, default=str) + "\n")

@@ -1,8 +1,10 @@
 """Runs coppice, and reads its timing from the summary."""
 
 import json
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 from .measure import BenchError, Job, Sample, execute
@@ -16,6 +18,14 @@ NO_FILES: Settings = {
     "output.checkpoints": False,
     "output.history_steps": 0,
 }
+PRESET = "scheme.preset"
+
+
+@cache
+def has_presets(program: Path) -> bool:
+    """Release 1 has none, and runs with its defaults, which are the preset `paper`."""
+    with tempfile.TemporaryDirectory(prefix="bench") as directory:
+        return "preset" in execute([program, "--parameters"], Path(directory)).output
 
 
 def as_text(value: object) -> str:
@@ -39,6 +49,8 @@ class Case:
     def __call__(self, directory: Path) -> Sample:
         (directory / "case.ini").write_text(f"[problem]\nname = {self.problem}\n")
         settings = NO_FILES | self.settings | self.overrides
+        if not has_presets(self.program):
+            settings.pop(PRESET, None)
         arguments = [f"{key}={as_text(value)}" for key, value in settings.items()]
         launcher = ["mpirun", "-n", str(self.ranks)] if self.ranks > 1 else []
         usage = execute([*launcher, self.program, "case.ini", *arguments], directory, self.threads)

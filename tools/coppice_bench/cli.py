@@ -10,20 +10,26 @@ from . import adaptive, scaling, uniform, vortex
 from .campaign import Campaign, describe_machine
 from .measure import BenchError
 
-ROWS: dict[str, Callable[[Campaign], None]] = {
+CASES: dict[str, Callable[[Campaign], None]] = {
     "quick": uniform.survey,
-    "1": uniform.rate_2d,
-    "2": uniform.rate_3d,
-    "3": uniform.against_runge_kutta,
-    "4": adaptive.time_of_reflection,
-    "5": adaptive.time_of_blast,
-    "6": vortex.time_to_error,
-    "7": adaptive.mesh_overhead,
-    "8": adaptive.two_cores,
-    "9": scaling.memory,
-    "10": scaling.more_patches,
-    "11": scaling.many_ranks,
+    "rate2d": uniform.rate_2d,
+    "rate3d": uniform.rate_3d,
+    "dmr": adaptive.time_of_reflection,
+    "sedov": adaptive.time_of_blast,
+    "ppm": adaptive.time_against_ppm,
+    "vortex": vortex.time_to_error,
+    "scalar": uniform.cost_of_scalar,
+    "paper": uniform.paper_preset,
+    "integrators": uniform.against_runge_kutta,
+    "overhead": adaptive.mesh_overhead,
+    "cores": adaptive.two_cores,
+    "memory": scaling.memory,
+    "patches": scaling.more_patches,
+    "ranks": scaling.many_ranks,
 }
+# Release 1 knew these cases by their numbers, from 1.
+NUMBERED = "rate2d rate3d integrators dmr sedov vortex overhead cores memory patches ranks"
+PEER_CAVEAT = "GCC does not vectorise the peer's Riemann solver; Intel's compiler may speed it up."
 
 
 def executable(text: str) -> Path:
@@ -32,12 +38,13 @@ def executable(text: str) -> Path:
     return Path(text).resolve()
 
 
-def row(text: str) -> str:
-    if text not in (*ROWS, "all"):
+def case_name(text: str) -> str:
+    by_number = {str(number): name for number, name in enumerate(NUMBERED.split(), start=1)}
+    if text not in (*CASES, *by_number, "all"):
         raise argparse.ArgumentTypeError(
-            f"no row is called {text}: choose {', '.join(ROWS)} or all"
+            f"no case is called {text}: choose {', '.join(CASES)} or all"
         )
-    return text
+    return by_number.get(text, text)
 
 
 def count(text: str) -> int:
@@ -54,11 +61,12 @@ def setting(text: str) -> tuple[str, str]:
 
 
 def make_parser() -> argparse.ArgumentParser:
-    rows = "\n".join(f"  {name:6} {function.__doc__}" for name, function in ROWS.items())
+    summaries = {name: case.__doc__ for name, case in CASES.items()} | {"all": "all but quick"}
+    cases = "\n".join(f"  {name:12} {summary}" for name, summary in summaries.items())
     parser = argparse.ArgumentParser(
         prog="tools/bench",
         description="Times coppice, alone or interleaved with other executables.",
-        epilog=f"rows:\n{rows}\n  all    rows 1 to 11\n\ndocs/benchmark.md gives the methods.",
+        epilog=f"cases:\n{cases}\n\ndocs/performance.md gives the methods.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -67,7 +75,7 @@ def make_parser() -> argparse.ArgumentParser:
         parser.add_argument(flag, type=executable, metavar="EXE", help=text)
 
     add = parser.add_argument
-    add("rows", nargs="*", type=row, metavar="ROW", help="what to measure (default: quick)")
+    add("cases", nargs="*", type=case_name, metavar="CASE", help="what to measure (default: quick)")
     add_program("--program", "the coppice to time (default: build/coppice, brought up to date)")
     add(
         "--against",
@@ -75,10 +83,12 @@ def make_parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="EXE",
-        help="another coppice, such as the one-lane build, for rows quick, 1, 2, 4 and 5",
+        help="another coppice, for quick, rate2d, rate3d, dmr, sedov and paper",
     )
     add_program("--peer", "Athena++ with 2 ghost layers, for second order")
-    add_program("--peer-high-order", "Athena++ with 4 ghost layers, for WENO-Z and fourth order")
+    add_program(
+        "--peer-high-order", "Athena++ with 4 ghost layers, for PPM, WENO-Z and fourth order"
+    )
     add("--repeats", type=count, metavar="N", help="rounds of each comparison (default: 1 to 3)")
     add(
         "--set",
@@ -104,15 +114,15 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def run_rows(campaign: Campaign, rows: Sequence[str]) -> bool:
-    """Goes on after a row fails, and returns whether none did."""
+def run_cases(campaign: Campaign, cases: Sequence[str]) -> bool:
+    """Goes on after a case fails, and returns whether none did."""
     sound = True
-    for campaign.row in rows:
-        print(f"\n== {campaign.row}: {ROWS[campaign.row].__doc__}", flush=True)
+    for campaign.current in cases:
+        print(f"\n== {campaign.current}: {CASES[campaign.current].__doc__}", flush=True)
         try:
-            ROWS[campaign.row](campaign)
+            CASES[campaign.current](campaign)
         except (BenchError, OSError) as error:
-            print(f"error in row {campaign.row}: {error}", file=sys.stderr)
+            print(f"error in case {campaign.current}: {error}", file=sys.stderr)
             sound = False
     return sound
 
@@ -122,9 +132,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_intermixed_args(arguments)
     if options.program is None:
         parser.error("--program is needed when not started through tools/bench")
-    rows = [
-        name for name in ROWS if name in options.rows or ("all" in options.rows and name != "quick")
-    ]
+    everything = set(CASES) - {"quick"} if "all" in options.cases else set()
+    cases = [name for name in CASES if name in options.cases or name in everything]
     campaign = Campaign(
         program=options.program,
         record=options.json,
@@ -143,15 +152,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     print(f"{campaign.program} on {describe_machine()}")
     try:
-        sound = run_rows(campaign, rows or ["quick"])
+        sound = run_cases(campaign, cases or ["quick"])
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         sound = False
-    if len(rows) > 1:
+    if len(cases) > 1:
         print("\n== Findings")
         for finding in campaign.findings:
-            print(f"  {finding.row:>5}  {finding}")
+            print(f"  {finding.case:11}  {finding}")
+    if campaign.peer or campaign.peer_high_order:
+        print(f"\n{PEER_CAVEAT}")
     if campaign.small:
-        print("\nThe goals are for the full size, not for --small.")
+        print("\nWith --small, the figures show only that the benchmark runs.")
     print(f"\nEvery run is recorded in {campaign.record}")
     return 0 if sound else 1

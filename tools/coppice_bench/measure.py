@@ -47,6 +47,10 @@ class Sample:
         return sum(self.phases[phase] for phase in phases) / self.seconds
 
 
+def density_error(sample: Sample) -> float:
+    return sample.figures["density_l1"]
+
+
 # Runs once in the empty directory that it is given.
 Job = Callable[[Path], Sample]
 

@@ -9,6 +9,11 @@ from .measure import BenchError, Sample, execute
 
 Sections = dict[str, dict[str, object]]
 
+SECOND_ORDER = "Athena++ VL2, PLM"
+PPM = "Athena++ PPM"
+WENO = "Athena++ RK3, WENO-Z"
+FOURTH_ORDER = "Athena++ fourth order"
+
 # Along x, y and z: lower end, upper end, and the boundary at each.
 PERIODIC = (0.0, 20.0, "periodic", "periodic")
 DOMAINS = {
@@ -23,7 +28,6 @@ class Refinement:
     levels: int  # above the root
     refine: float
     coarsen: float = 0.0
-    fields: str = "both"
     patience: int = 5  # steps for which a block must ask to be coarsened
 
 
@@ -53,7 +57,7 @@ class PeerCase:
         if amr := self.refinement:
             mesh |= {"refinement": "adaptive", "numlevel": amr.levels + 1}
             mesh |= {"derefine_count": amr.patience}
-            problem |= {"refine": amr.refine, "coarsen": amr.coarsen, "fields": amr.fields}
+            problem |= {"refine": amr.refine, "coarsen": amr.coarsen}
         sections: Sections = {
             "job": {"problem_id": "peer"},
             "problem": problem,

@@ -1,4 +1,4 @@
-"""Growth with the size of the run: rows 9 to 11."""
+"""Growth with the size of the run."""
 
 import itertools
 import math
@@ -41,10 +41,9 @@ def memory(campaign: Campaign) -> None:
         jobs["Athena++, uniform"] = PeerCase(
             campaign.peer, "sedov", (edge,) * 3, (edge // 2,) * 3, 0.3, steps=1
         )
-    goals = {"uniform": 100, "adaptive": 100, "adaptive, subcycled": 150}
     for name, series in campaign.compare("Memory of a 3D explosion", jobs, 1).items():
         label = f"{name}, {series[0].cells / 1e6:.1f} M cells: bytes per cell"
-        campaign.report(label, map(bytes_per_cell, series), at_most=goals.get(name))
+        campaign.report(label, map(bytes_per_cell, series))
 
 
 def tiled(campaign: Campaign, tiles: tuple[int, ...], edge: int, steps: int) -> Case:
@@ -72,8 +71,8 @@ def more_patches(campaign: Campaign) -> None:
     results = campaign.compare("A partly refined 2D wave, and ten copies of it", jobs, 3)
     times = ratios(results["ten"], results["one tile"], lambda sample: 1 / sample.rate)
     sizes = ratios(results["ten"], results["one tile"], mesh_bytes_per_cell)
-    campaign.report("time per cell, ten tiles over one", times, at_most=1.15)
-    campaign.report("memory per cell, ten tiles over one", sizes, at_most=1.15)
+    campaign.report("time per cell, ten tiles over one", times)
+    campaign.report("memory per cell, ten tiles over one", sizes)
 
 
 def tiles_for(ranks: int, dimension: int) -> tuple[int, ...]:

@@ -1,19 +1,25 @@
-"""Update rates on uniform grids: the quick survey, and rows 1 to 3."""
+"""Update rates on uniform grids, and the quick survey."""
 
 from .adaptive import blast, reflection
-from .campaign import OURS, Campaign, Series, rate, ratios, seconds
-from .case import Case
+from .campaign import OURS, Campaign, rate, ratios, seconds
+from .case import PRESET, Case, Settings
 from .measure import Job
-from .peer import PeerCase
+from .peer import FOURTH_ORDER, SECOND_ORDER, WENO, PeerCase
 
-SECOND_ORDER = "Athena++ VL2, PLM"
-WENO = "Athena++ RK3, WENO-Z"
-FOURTH_ORDER = "Athena++ fourth order"
+PAPER: Settings = {PRESET: "paper"}
 
 
 def smooth_flow(campaign: Campaign, cells: tuple[int, ...], steps: int) -> Case:
+    """Most of the gas is uniform, and is not skipped: that would flatter the rate."""
     settings = {"mesh.cells": cells, "time.max_steps": steps, "scheme.skip_uniform": False}
-    return campaign.case("vortex", settings)
+    return campaign.case("vortex", {PRESET: "sharp"} | settings)
+
+
+def short_flows(campaign: Campaign) -> dict[str, Case]:
+    """A 2D and a 3D flow of about a second each, by their grids."""
+    shrink = 4 if campaign.small else 1
+    sizes = ((2, 512 // shrink, 16), (3, 128 // shrink, 2))
+    return {grid(n, dim): smooth_flow(campaign, (n,) * dim, steps) for dim, n, steps in sizes}
 
 
 def grid(edge: int, dimension: int) -> str:
@@ -44,7 +50,7 @@ def survey(campaign: Campaign) -> None:
 
 def against_peer(
     campaign: Campaign, cells: tuple[int, ...], block: tuple[int, ...], steps: int
-) -> dict[str, Series]:
+) -> None:
     """The slower schemes take fewer steps, so that every run lasts about as long."""
     jobs = campaign.builds(smooth_flow(campaign, cells, steps))
     if campaign.peer:
@@ -53,35 +59,50 @@ def against_peer(
         jobs[WENO] = PeerCase(high, "vortex", cells, block, 0.3, "rk3", "wenoz", steps=steps // 2)
         if len(cells) == 2:
             jobs[FOURTH_ORDER] = PeerCase(high, "vortex", cells, block, 0.3, "rk4", "4", steps=1)
-    return campaign.compare(f"Uniform {len(cells)}D grid, {grid(cells[0], len(cells))}", jobs, 3)
-
-
-def report_rates(campaign: Campaign, results: dict[str, Series], goals: dict[str, float]) -> None:
+    results = campaign.compare(f"Uniform {len(cells)}D grid, {grid(cells[0], len(cells))}", jobs, 3)
     for name in (SECOND_ORDER, WENO, FOURTH_ORDER):
         if name in results:
-            speed = ratios(results[OURS], results[name], rate)
-            campaign.report(f"update rate over {name}", speed, at_least=goals.get(name))
+            campaign.report(f"update rate over {name}", ratios(results[OURS], results[name], rate))
 
 
 def rate_2d(campaign: Campaign) -> None:
     """update rate on a uniform 2D grid"""
     edge = 128 if campaign.small else 512
-    results = against_peer(campaign, (edge, edge), (edge // 2, 32), 24)
-    report_rates(campaign, results, {SECOND_ORDER: 2.0})
+    against_peer(campaign, (edge, edge), (edge // 2, 32), 24)
 
 
 def rate_3d(campaign: Campaign) -> None:
     """update rate on a uniform 3D grid"""
     edge = 32 if campaign.small else 128
-    results = against_peer(campaign, (edge,) * 3, (edge, 32, 32), 3)
-    report_rates(campaign, results, {SECOND_ORDER: 0.8, WENO: 1.0})
+    against_peer(campaign, (edge,) * 3, (edge, 32, 32), 3)
 
 
 def against_runge_kutta(campaign: Campaign) -> None:
-    """time of SF-PIF4 over that of our own RK4"""
-    shrink = 4 if campaign.small else 1
-    for dimension, edge, steps, goal in ((2, 512 // shrink, 12, 0.41), (3, 128 // shrink, 2, 0.62)):
-        jobs = integrators(smooth_flow(campaign, (edge,) * dimension, steps), "sfpif4", "rk4")
-        results = campaign.compare(f"Integrators, {grid(edge, dimension)}", jobs, 3)
+    """time of SF-PIF4 over that of our own RK4, with the paper's scheme"""
+    for size, case in short_flows(campaign).items():
+        jobs = integrators(case.using(PAPER), "sfpif4", "rk4")
+        results = campaign.compare(f"Integrators, {size}", jobs, 3)
         times = ratios(results["sfpif4"], results["rk4"], seconds)
-        campaign.report(f"{dimension}D time of sfpif4 over rk4", times, at_most=goal)
+        campaign.report(f"{size}: time of sfpif4 over rk4", times)
+
+
+def cost_of(campaign: Campaign, feature: str, settings: Settings) -> None:
+    """The time of a step with these settings, over one without."""
+    for size, case in short_flows(campaign).items():
+        jobs = {"without": case, "with": case.using(settings)}
+        results = campaign.compare(f"The cost of {feature}, {size}", jobs, 3)
+        times = ratios(results["with"], results["without"], seconds)
+        campaign.report(f"{size}: time with {feature} over none", times)
+
+
+def cost_of_scalar(campaign: Campaign) -> None:
+    """time of a step with one passive scalar over one with none"""
+    cost_of(campaign, "one scalar", {"physics.scalars": 1})
+
+
+def paper_preset(campaign: Campaign) -> None:
+    """speed of scheme.preset = paper, uniform and adaptive, beside the builds of --against"""
+    cases = short_flows(campaign)
+    cases["double Mach reflection"] = reflection(campaign, 2, 0.01 if campaign.small else 0.1)
+    for title, case in cases.items():
+        campaign.compare(f"The paper's scheme, {title}", campaign.builds(case.using(PAPER)), 3)

@@ -1,23 +1,21 @@
-"""Row 6: the time to reach a given error on the paper's vortex."""
+"""The time to reach a given error on the paper's vortex."""
 
 import math
+import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from .campaign import OURS, Campaign, print_table
-from .case import Settings
-from .measure import Job, Sample
-from .peer import PeerCase
+from .case import PRESET, Settings
+from .measure import Job, Sample, density_error
+from .peer import FOURTH_ORDER, SECOND_ORDER, WENO, PeerCase
 
 TARGET = 1e-3
 FINEST_PEER_GRID = 144
 SAFE_PEER_CFL = 0.9  # for its coarser grids, whose times do not count and which break more easily
-BEST = "coppice, best options"
-BEST_OPTIONS: Settings = {
-    "scheme.weno": "z",
-    "scheme.weno_epsilon": 1e-2,
-    "scheme.splitting": "local",
+UNIFORM, ADAPTIVE = f"{OURS}, uniform", f"{OURS}, adaptive"
+REFINEMENT: Settings = {
     "amr.max_level": 2,
     "amr.criterion": "gradient",
     "amr.variables": "density",
@@ -36,25 +34,22 @@ class Scheme:
     order: float
 
 
-def error(sample: Sample) -> float:
-    return sample.figures["density_l1"]
-
-
 def observed_order(scheme: Scheme, coarse: Sample, fine: Sample) -> float:
-    return math.log(error(coarse) / error(fine), scheme.cells[1] / scheme.cells[0])
+    return math.log(density_error(coarse) / density_error(fine), scheme.cells[1] / scheme.cells[0])
 
 
 def time_to_target(scheme: Scheme, coarse: Sample, fine: Sample) -> float:
     """Scales the finer run's time with the cube of the resolution that the target needs."""
     order = observed_order(scheme, coarse, fine)
-    if error(fine) > TARGET:
+    if density_error(fine) > TARGET:
         order = max(order, scheme.order)
-    return fine.seconds * math.pow(error(fine) / TARGET, 3 / order)
+    return fine.seconds * math.pow(density_error(fine) / TARGET, 3 / order)
 
 
 def our_scheme(campaign: Campaign, options: Settings, cells: tuple[int, int]) -> Scheme:
     def job(edge: int) -> Job:
-        case = campaign.case("vortex", options | {"mesh.cells": (edge, edge), "time.end": 20})
+        flow: Settings = {PRESET: "sharp", "mesh.cells": (edge, edge), "time.end": 20}
+        case = campaign.case("vortex", flow | options)
 
         def run(directory: Path) -> Sample:
             sample = case(directory)
@@ -81,10 +76,10 @@ def peer_schemes(campaign: Campaign) -> dict[str, Scheme]:
 
     schemes = {}
     if campaign.peer:
-        schemes["Athena++ VL2, PLM"] = scheme(campaign.peer, 0.5, "vl2", "2", order=2)
+        schemes[SECOND_ORDER] = scheme(campaign.peer, 0.5, "vl2", "2", order=2)
     if high := campaign.peer_high_order:
-        schemes["Athena++ RK3, WENO-Z"] = scheme(high, 0.8, "rk3", "wenoz", order=2)
-        schemes["Athena++ fourth order"] = scheme(high, 1.1, "rk4", "4", order=4)
+        schemes[WENO] = scheme(high, 0.8, "rk3", "wenoz", order=2)
+        schemes[FOURTH_ORDER] = scheme(high, 1.1, "rk4", "4", order=4)
     return schemes
 
 
@@ -92,26 +87,27 @@ def time_to_error(campaign: Campaign) -> None:
     """time to an L1 error of 1e-3 on the paper's vortex"""
     peers = peer_schemes(campaign)
     schemes = {
-        OURS: our_scheme(campaign, {}, (64, 96) if campaign.small else (192, 320)),
-        BEST: our_scheme(campaign, BEST_OPTIONS, (16, 32) if campaign.small else (48, 64)),
+        UNIFORM: our_scheme(campaign, {}, (64, 96) if campaign.small else (160, 256)),
+        ADAPTIVE: our_scheme(campaign, REFINEMENT, (16, 32) if campaign.small else (48, 64)),
         **peers,
     }
     jobs = {f"{name}, {n}": s.job(n) for name, s in schemes.items() for n in s.cells}
     results = campaign.compare("The vortex, by cells along the edge of level 0", jobs, 1)
 
-    times, rows = {}, []
+    times, how, rows = {}, {}, []
     for name, scheme in schemes.items():
         rounds = list(zip(*(results[f"{name}, {n}"] for n in scheme.cells), strict=True))
         times[name] = [time_to_target(scheme, *pair) for pair in rounds]
-        coarse, fine = rounds[0]
-        order = observed_order(scheme, coarse, fine)
-        how = "interpolated" if error(fine) <= TARGET <= error(coarse) else "extrapolated"
-        rows.append([name, f"{error(coarse):.3g}", f"{error(fine):.3g}", f"{order:.2f}", how])
-    print_table(["", "coarser error", "finer error", "order", "time is"], rows)
+        coarse, fine = map(density_error, rounds[0])
+        how[name] = "interpolated" if fine <= TARGET <= coarse else "extrapolated"
+        order = observed_order(scheme, *rounds[0])
+        rows.append([name, f"{coarse:.3g}", f"{fine:.3g}", f"{order:.2f}"])
+    print_table(["", "coarser error", "finer error", "order"], rows)
     for name, values in times.items():
-        campaign.report(f"{name}: seconds to {TARGET:g}", values)
+        campaign.report(f"{name}: seconds to {TARGET:g}", values, how[name])
     if peers:
-        fastest = [min(values) for values in zip(*(times[name] for name in peers), strict=True)]
-        for name, goal in ((OURS, 3), (BEST, 10)):
-            gains = (theirs / ours for theirs, ours in zip(fastest, times[name], strict=True))
-            campaign.report(f"time of the peer's best scheme over {name}", gains, at_least=goal)
+        best = min(peers, key=lambda name: statistics.median(times[name]))
+        for name in (UNIFORM, ADAPTIVE):
+            gains = (theirs / ours for theirs, ours in zip(times[best], times[name], strict=True))
+            note = f"the peer's grid is uniform and its time {how[best]}; ours is {how[name]}"
+            campaign.report(f"time of {best} over {name}", gains, note)
