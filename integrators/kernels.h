@@ -41,11 +41,11 @@ const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
 #ifdef COP_SERVES
                                  .serves = COP_SERVES,
 #endif
-                                 .to_conserved = cells_to_conserved,
-                                 .to_primitive = cells_to_primitive,
-                                 .admissible = cells_admissible,
-                                 .survey = survey_cells,
-                                 .workspace_size = workspace_size,
-                                 .advance = advance_block};
+                                 .to_conserved = cop_cells_to_conserved,
+                                 .to_primitive = cop_cells_to_primitive,
+                                 .admissible = cop_cells_admissible,
+                                 .survey = cop_survey_law,
+                                 .workspace_size = cop_workspace_size,
+                                 .advance = cop_step_block};
 
 #endif

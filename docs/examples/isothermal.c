@@ -21,8 +21,11 @@ static bool describe(cop_equations *equations, cop_error *error)
     return equations->dim == 2 || cop_fail(error, COP_BAD_INPUT, "isothermal gas is 2D");
 }
 
-static const cop_system isothermal = {"isothermal", "gas at one temperature", parameters,
-                                      sizeof(gas), describe};
+static const cop_system isothermal = {.name = "isothermal",
+                                      .summary = "gas at one temperature",
+                                      .parameters = parameters,
+                                      .constants_size = sizeof(gas),
+                                      .describe = describe};
 
 /* Each cop_vec holds one variable of several cells: u are conserved, w primitive. */
 COP_INLINE void system_to_conserved(const gas *c, const cop_vec *w, cop_vec *u)

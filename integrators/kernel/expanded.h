@@ -8,34 +8,36 @@
 
 /* A quantity with its derivatives in space. */
 typedef struct {
-    state value, x[COP_DIM], xx[COP_DIM][COP_DIM];
-} jet;
+    cop_state value, x[COP_DIM], xx[COP_DIM][COP_DIM];
+} cop_jet;
 
 typedef struct {
-    const sweep *sweep;
-    jet u, div;
-    state div_t, div_tx[COP_DIM], div_tt;
-} expansion;
+    const cop_sweep *sweep;
+    cop_jet u, div;
+    cop_state div_t, div_tx[COP_DIM], div_tt;
+} cop_expansion;
 
 /* sum += factor * (a derivative of the term) . (as many vectors as follow) */
-#define ADD(sum, factor, term, ...)                                                                \
-    add_contraction(&e->sweep->law, term, e->u.value, factor,                                      \
-                    sizeof((const cop_vec *[]){__VA_ARGS__}) / sizeof(cop_vec *),                  \
-                    (const cop_vec *[]){__VA_ARGS__}, sum)
+#define COP_ADD_TERM(sum, factor, term, ...)                                                       \
+    cop_add_contraction(&e->sweep->law, term, e->u.value, factor,                                  \
+                        sizeof((const cop_vec *[]){__VA_ARGS__}) / sizeof(cop_vec *),              \
+                        (const cop_vec *[]){__VA_ARGS__}, sum)
 
-static void get_jet(cursor at, int ring, double sign, jet *q)
+static void cop_get_jet(cop_cursor at, int ring, double sign, cop_jet *q)
 {
-    for (int v = 0; v < NVAR(&at.sweep->law); v++) {
-        q->value[v] = sign * get(at, ring, v);
+    for (int v = 0; v < COP_VARS(&at.sweep->law); v++) {
+        q->value[v] = sign * cop_ring_get(at, ring, v);
         for (int a = 0; a < COP_DIM; a++) {
-            q->x[a][v] = sign / 12 * twelve_delta5(at, a, ring, v);
-            q->xx[a][a][v] =
-                sign / 12 *
-                (16 * second_difference(at, a, 1, ring, v) - second_difference(at, a, 2, ring, v));
+            q->x[a][v] = sign / 12 * cop_twelve_delta5(at, a, ring, v);
+            q->xx[a][a][v] = sign / 12 *
+                             (16 * cop_second_difference(at, a, 1, ring, v) -
+                              cop_second_difference(at, a, 2, ring, v));
             for (int b = 0; b < a; b++) {
-                cursor up = shifted(at, a, 1), down = shifted(at, a, -1);
-                cop_vec even = get_beside(up, b, 1, ring, v) + get_beside(down, b, -1, ring, v);
-                cop_vec odd = get_beside(up, b, -1, ring, v) + get_beside(down, b, 1, ring, v);
+                cop_cursor up = cop_shifted(at, a, 1), down = cop_shifted(at, a, -1);
+                cop_vec even =
+                    cop_ring_beside(up, b, 1, ring, v) + cop_ring_beside(down, b, -1, ring, v);
+                cop_vec odd =
+                    cop_ring_beside(up, b, -1, ring, v) + cop_ring_beside(down, b, 1, ring, v);
                 q->xx[a][b][v] = q->xx[b][a][v] = sign / 4 * (even - odd);
             }
         }
@@ -43,120 +45,121 @@ static void get_jet(cursor at, int ring, double sign, jet *q)
 }
 
 /* Sums what each term gives to a derivative of `div`, and clears those parts for the next use. */
-static void gather_terms(const sweep *sw, state part[TERMS], state sum)
+static void cop_gather_terms(const cop_sweep *sw, cop_state part[COP_TERMS], cop_state sum)
 {
-    FOR_VARS (&sw->law, v) {
+    COP_FOR_VARS (&sw->law, v) {
         cop_vec along[COP_DIM];
-        FOR_AXES (a)
+        COP_FOR_AXES (a)
             along[a] = part[a][v];
-        sum[v] = divergence(sw, 1, along);
-        if (HAS_SOURCE)
-            sum[v] -= sw->dt * part[TERMS - 1][v];
-        FOR_TERMS (t)
+        sum[v] = cop_divergence(sw, 1, along);
+        if (COP_SOURCED)
+            sum[v] -= sw->dt * part[COP_TERMS - 1][v];
+        COP_FOR_TERMS (t)
             part[t][v] = cop_splat(0.0);
     }
 }
 
 /* sum += factor * (the term's first, second or third derivative in time) */
-static void add_f_t(const expansion *e, int f, double factor, state sum)
+static void cop_add_f_t(const cop_expansion *e, int f, double factor, cop_state sum)
 {
-    ADD(sum, -factor, f, e->div.value);
+    COP_ADD_TERM(sum, -factor, f, e->div.value);
 }
 
-static void add_f_tt(const expansion *e, int f, double factor, state sum)
+static void cop_add_f_tt(const cop_expansion *e, int f, double factor, cop_state sum)
 {
-    ADD(sum, factor, f, e->div.value, e->div.value);
-    ADD(sum, -factor, f, e->div_t);
+    COP_ADD_TERM(sum, factor, f, e->div.value, e->div.value);
+    COP_ADD_TERM(sum, -factor, f, e->div_t);
 }
 
-static void add_f_ttt(const expansion *e, int f, double factor, state sum)
+static void cop_add_f_ttt(const cop_expansion *e, int f, double factor, cop_state sum)
 {
-    ADD(sum, -factor, f, e->div.value, e->div.value, e->div.value);
-    ADD(sum, 3 * factor, f, e->div.value, e->div_t);
-    ADD(sum, -factor, f, e->div_tt);
+    COP_ADD_TERM(sum, -factor, f, e->div.value, e->div.value, e->div.value);
+    COP_ADD_TERM(sum, 3 * factor, f, e->div.value, e->div_t);
+    COP_ADD_TERM(sum, -factor, f, e->div_tt);
 }
 
 /* sum += the term's derivative in time and along the axis x */
-static void add_f_tx(const expansion *e, int f, int x, state sum)
+static void cop_add_f_tx(const cop_expansion *e, int f, int x, cop_state sum)
 {
-    ADD(sum, -1, f, e->u.x[x], e->div.value);
-    ADD(sum, -1, f, e->div.x[x]);
+    COP_ADD_TERM(sum, -1, f, e->u.x[x], e->div.value);
+    COP_ADD_TERM(sum, -1, f, e->div.x[x]);
 }
 
-static void find_div_t(expansion *e, state part[TERMS])
+static void cop_find_div_t(cop_expansion *e, cop_state part[COP_TERMS])
 {
     for (int y = 0; y < COP_DIM; y++)
-        add_f_tx(e, y, y, part[y]);
-    if (HAS_SOURCE)
-        add_f_t(e, SOURCE, 1, part[TERMS - 1]);
-    gather_terms(e->sweep, part, e->div_t);
+        cop_add_f_tx(e, y, y, part[y]);
+    if (COP_SOURCED)
+        cop_add_f_t(e, COP_SOURCE_TERM, 1, part[COP_TERMS - 1]);
+    cop_gather_terms(e->sweep, part, e->div_t);
 }
 
-static void find_div_tx(expansion *e, int x, state part[TERMS])
+static void cop_find_div_tx(cop_expansion *e, int x, cop_state part[COP_TERMS])
 {
-    const jet *u = &e->u, *div = &e->div;
+    const cop_jet *u = &e->u, *div = &e->div;
     for (int y = 0; y < COP_DIM; y++) {
-        ADD(part[y], -1, y, u->x[x], div->value, u->x[y]); /* the paper misprints this sign */
-        ADD(part[y], -1, y, u->xx[x][y], div->value);
-        ADD(part[y], -1, y, div->x[x], u->x[y]);
-        ADD(part[y], -1, y, u->x[x], div->x[y]);
-        ADD(part[y], -1, y, div->xx[x][y]);
+        COP_ADD_TERM(part[y], -1, y, u->x[x], div->value,
+                     u->x[y]); /* the paper misprints this sign */
+        COP_ADD_TERM(part[y], -1, y, u->xx[x][y], div->value);
+        COP_ADD_TERM(part[y], -1, y, div->x[x], u->x[y]);
+        COP_ADD_TERM(part[y], -1, y, u->x[x], div->x[y]);
+        COP_ADD_TERM(part[y], -1, y, div->xx[x][y]);
     }
-    if (HAS_SOURCE)
-        add_f_tx(e, SOURCE, x, part[TERMS - 1]);
-    gather_terms(e->sweep, part, e->div_tx[x]);
+    if (COP_SOURCED)
+        cop_add_f_tx(e, COP_SOURCE_TERM, x, part[COP_TERMS - 1]);
+    cop_gather_terms(e->sweep, part, e->div_tx[x]);
 }
 
-static void find_div_tt(expansion *e, state part[TERMS])
+static void cop_find_div_tt(cop_expansion *e, cop_state part[COP_TERMS])
 {
-    const jet *u = &e->u, *div = &e->div;
+    const cop_jet *u = &e->u, *div = &e->div;
     for (int y = 0; y < COP_DIM; y++) {
-        ADD(part[y], 1, y, div->value, u->x[y], div->value);
-        ADD(part[y], 2, y, div->value, div->x[y]);
-        ADD(part[y], -1, y, u->x[y], e->div_t);
-        ADD(part[y], -1, y, e->div_tx[y]);
+        COP_ADD_TERM(part[y], 1, y, div->value, u->x[y], div->value);
+        COP_ADD_TERM(part[y], 2, y, div->value, div->x[y]);
+        COP_ADD_TERM(part[y], -1, y, u->x[y], e->div_t);
+        COP_ADD_TERM(part[y], -1, y, e->div_tx[y]);
     }
-    if (HAS_SOURCE)
-        add_f_tt(e, SOURCE, 1, part[TERMS - 1]);
-    gather_terms(e->sweep, part, e->div_tt);
+    if (COP_SOURCED)
+        cop_add_f_tt(e, COP_SOURCE_TERM, 1, part[COP_TERMS - 1]);
+    cop_gather_terms(e->sweep, part, e->div_tt);
 }
 
-static void expand_at(cursor at)
+static void cop_expand_at(cop_cursor at)
 {
-    const law *eq = &at.sweep->law;
+    const cop_law *eq = &at.sweep->law;
     const bool fourth = at.sweep->scheme.integrator == COP_SFPIF4;
-    expansion e;
-    state part[TERMS] = {0}, here[TERMS], a, b;
+    cop_expansion e;
+    cop_state part[COP_TERMS] = {0}, here[COP_TERMS], a, b;
     e.sweep = at.sweep;
-    get_jet(at, RING_U, 1, &e.u);
-    get_jet(at, RING_A, -1, &e.div);
-    find_div_t(&e, part);
+    cop_get_jet(at, COP_RING_U, 1, &e.u);
+    cop_get_jet(at, COP_RING_A, -1, &e.div);
+    cop_find_div_t(&e, part);
     if (fourth) {
         for (int x = 0; x < COP_DIM; x++)
-            find_div_tx(&e, x, part);
-        find_div_tt(&e, part);
+            cop_find_div_tx(&e, x, part);
+        cop_find_div_tt(&e, part);
     }
-    evaluate(eq, e.u.value, here);
-    for (int f = 0; f < TERMS; f++) {
-        add_f_t(&e, f, 1.0 / 2, here[f]);
-        add_f_tt(&e, f, 1.0 / 6, here[f]);
+    cop_evaluate(eq, e.u.value, here);
+    for (int f = 0; f < COP_TERMS; f++) {
+        cop_add_f_t(&e, f, 1.0 / 2, here[f]);
+        cop_add_f_tt(&e, f, 1.0 / 6, here[f]);
         if (fourth)
-            add_f_ttt(&e, f, 1.0 / 24, here[f]);
-        put_state(at, RING_AVERAGE + f, here[f]);
+            cop_add_f_ttt(&e, f, 1.0 / 24, here[f]);
+        cop_put_state(at, COP_RING_AVERAGE + f, here[f]);
     }
-    FOR_VARS (eq, v) {
+    COP_FOR_VARS (eq, v) {
         a[v] = -e.div.value[v];
         b[v] = -e.div_t[v];
     }
-    keep_drift(at, a, b);
+    cop_keep_drift(at, a, b);
 }
 
-#undef ADD
+#undef COP_ADD_TERM
 
-STAGE void expand_terms(const sweep *sw, int slab)
+COP_STAGE void cop_expand_terms(const cop_sweep *sw, int slab)
 {
-    FOR_REGION (at, sw, ((region){3, 0}), slab)
-        expand_at(at);
+    COP_FOR_REGION (at, sw, ((cop_reach){3, 0}), slab)
+        cop_expand_at(at);
 }
 
 #endif

@@ -8,113 +8,116 @@
 
 /* Trying a little more than the whole change keeps a share of U_low in the result, clear of the
  * edge of the admissible set. */
-#define OVERREACH (33.0 / 32)
-enum { BISECTIONS = 8 };
+#define COP_OVERREACH (33.0 / 32)
+enum { COP_BISECTIONS = 8 };
 
 /* The fastest wave along axis a goes into variable a of its ring. */
-STAGE void find_speeds(const sweep *restrict sw, int slab)
+COP_STAGE void cop_find_speeds(const cop_sweep *restrict sw, int slab)
 {
-    const law *eq = &sw->law;
-    FOR_REGION (at, sw, ((region){1, 1}), slab) {
-        state u, w;
-        get_state(at, RING_U, u);
-        to_primitive(eq, u, w);
-        if (KEEPS_ROWS)
-            put_state(at, RING_PRIMITIVE, w);
+    const cop_law *eq = &sw->law;
+    COP_FOR_REGION (at, sw, ((cop_reach){1, 1}), slab) {
+        cop_state u, w;
+        cop_get_state(at, COP_RING_U, u);
+        cop_to_primitive(eq, u, w);
+        if (COP_KEEPS_ROWS)
+            cop_put_state(at, COP_RING_PRIMITIVE, w);
         cop_vec drift[COP_DIM], sound = system_speeds(&eq->constants, w, drift);
-        FOR_AXES (a)
-            put(at, RING_SPEED, a, cop_abs(drift[a]) + sound);
+        COP_FOR_AXES (a)
+            cop_ring_put(at, COP_RING_SPEED, a, cop_abs(drift[a]) + sound);
     }
 }
 
 /* The fastest wave beside the upper face. */
-COP_INLINE cop_vec face_speed(cursor at, int axis)
+COP_INLINE cop_vec cop_face_speed(cop_cursor at, int axis)
 {
-    return cop_max(get(at, RING_SPEED, axis), get_beside(at, axis, 1, RING_SPEED, axis));
+    return cop_max(cop_ring_get(at, COP_RING_SPEED, axis),
+                   cop_ring_beside(at, axis, 1, COP_RING_SPEED, axis));
 }
 
 /* Twice F_low through the upper face. */
-COP_INLINE void twice_low_flux(cursor at, int axis, state twice)
+COP_INLINE void cop_twice_low_flux(cop_cursor at, int axis, cop_state twice)
 {
-    const law *eq = &at.sweep->law;
-    const cop_vec speed = face_speed(at, axis);
-    state left, right, left_flux, right_flux;
-    get_state(at, RING_U, left);
-    get_state(shifted(at, axis, 1), RING_U, right);
-    get_flux(at, axis, left_flux);
-    get_flux(shifted(at, axis, 1), axis, right_flux);
-    FOR_VARS (eq, v)
+    const cop_law *eq = &at.sweep->law;
+    const cop_vec speed = cop_face_speed(at, axis);
+    cop_state left, right, left_flux, right_flux;
+    cop_get_state(at, COP_RING_U, left);
+    cop_get_state(cop_shifted(at, axis, 1), COP_RING_U, right);
+    cop_get_flux(at, axis, left_flux);
+    cop_get_flux(cop_shifted(at, axis, 1), axis, right_flux);
+    COP_FOR_VARS (eq, v)
         twice[v] = cop_fma(speed, left[v] - right[v], left_flux[v] + right_flux[v]);
 }
 
-STAGE void low_order_update(const sweep *restrict sw, int slab)
+COP_STAGE void cop_low_order_update(const cop_sweep *restrict sw, int slab)
 {
-    FOR_REGION (at, sw, ((region){1, 0}), slab) {
-        state lower[COP_DIM], upper[COP_DIM];
-        FOR_AXES (a) {
-            twice_low_flux(shifted(at, a, -1), a, lower[a]);
-            twice_low_flux(at, a, upper[a]);
+    COP_FOR_REGION (at, sw, ((cop_reach){1, 0}), slab) {
+        cop_state lower[COP_DIM], upper[COP_DIM];
+        COP_FOR_AXES (a) {
+            cop_twice_low_flux(cop_shifted(at, a, -1), a, lower[a]);
+            cop_twice_low_flux(at, a, upper[a]);
         }
-        FOR_VARS (&sw->law, v) {
+        COP_FOR_VARS (&sw->law, v) {
             cop_vec difference[COP_DIM];
-            FOR_AXES (a)
+            COP_FOR_AXES (a)
                 difference[a] = upper[a][v] - lower[a][v];
-            put(at, RING_LOW, v, get(at, RING_U, v) - divergence(sw, 1.0 / 2, difference));
+            cop_ring_put(at, COP_RING_LOW, v,
+                         cop_ring_get(at, COP_RING_U, v) - cop_divergence(sw, 1.0 / 2, difference));
         }
     }
 }
 
 /* Whether `giver` can lose and `taker` gain `amount` times `change`. */
-COP_INLINE cop_mask can_transfer(const law *eq, const state giver, const state taker,
-                                 cop_vec amount, const state change)
+COP_INLINE cop_mask cop_can_transfer(const cop_law *eq, const cop_state giver,
+                                     const cop_state taker, cop_vec amount, const cop_state change)
 {
-    state poorer, richer;
+    cop_state poorer, richer;
     COP_EACH (v, COP_NVAR) {
         poorer[v] = cop_fma(-amount, change[v], giver[v]);
         richer[v] = cop_fma(amount, change[v], taker[v]);
     }
-    return is_admissible(eq, poorer) & is_admissible(eq, richer);
+    return cop_is_admissible(eq, poorer) & cop_is_admissible(eq, richer);
 }
 
 /* The largest share below 1 of that transfer which both can bear; 0 if `change` is not finite. */
-STAGE cop_vec bearable_share(const law *eq, const state giver, const state taker, double amount,
-                             const state change)
+COP_STAGE cop_vec cop_bearable_share(const cop_law *eq, const cop_state giver,
+                                     const cop_state taker, double amount, const cop_state change)
 {
     cop_vec share = cop_splat(0.0);
-    for (int n = 1; n <= BISECTIONS; n++) {
+    for (int n = 1; n <= COP_BISECTIONS; n++) {
         cop_vec more = share + 1.0 / (1 << n);
-        share = cop_select(can_transfer(eq, giver, taker, amount * more, change), more, share);
+        share = cop_select(cop_can_transfer(eq, giver, taker, amount * more, change), more, share);
     }
-    return cop_select(is_finite(eq, change), share, 0.0);
+    return cop_select(cop_is_finite(eq, change), share, 0.0);
 }
 
 /* The flux through the upper face, and what the limiter compares it with. */
 typedef struct {
-    state low, excess; /* F_low and F - F_low */
-    state left, right; /* U_low */
-    double reach;      /* 2 dim dt/h */
-} face_balance;
+    cop_state low, excess; /* F_low and F - F_low */
+    cop_state left, right; /* U_low */
+    double reach;          /* 2 dim dt/h */
+} cop_face_balance;
 
-COP_INLINE void weigh_face(cursor at, int axis, const state flux, face_balance *face)
+COP_INLINE void cop_weigh_face(cop_cursor at, int axis, const cop_state flux,
+                               cop_face_balance *face)
 {
-    state twice;
-    twice_low_flux(at, axis, twice);
-    FOR_VARS (&at.sweep->law, v) {
+    cop_state twice;
+    cop_twice_low_flux(at, axis, twice);
+    COP_FOR_VARS (&at.sweep->law, v) {
         face->low[v] = 0.5 * twice[v];
         face->excess[v] = cop_fma(-0.5, twice[v], flux[v]);
     }
-    get_state(at, RING_LOW, face->left);
-    get_state(shifted(at, axis, 1), RING_LOW, face->right);
+    cop_get_state(at, COP_RING_LOW, face->left);
+    cop_get_state(cop_shifted(at, axis, 1), COP_RING_LOW, face->right);
     face->reach = 2 * COP_DIM * at.sweep->lambda[axis];
 }
 
 /* Keeps each scalar's mass, and the rest of the carrier's mass, from going negative in either cell.
  * The carrier's own flux is settled, and some flux of the scalar always fits it. */
-COP_INLINE void bound_scalars(const law *eq, const face_balance *face, state flux)
+COP_INLINE void cop_bound_scalars(const cop_law *eq, const cop_face_balance *face, cop_state flux)
 {
     const cop_vec zero = cop_splat(0.0), carried = flux[0] - face->low[0];
     const double spare = 1 / face->reach;
-    FOR_SCALARS (eq, v) {
+    COP_FOR_SCALARS (eq, v) {
         cop_vec left = cop_max(face->left[v], zero), right = cop_max(face->right[v], zero);
         cop_vec left_rest = cop_max(face->left[0] - face->left[v], zero);
         cop_vec right_rest = cop_max(face->right[0] - face->right[v], zero);
@@ -126,40 +129,41 @@ COP_INLINE void bound_scalars(const law *eq, const face_balance *face, state flu
     }
 }
 
-/* The rare part of limit_flux, for the flux that it has stored. */
-STAGE void blend_flux(const sweep *sw, int i, int j, int slab, int axis, cop_mask fits)
+/* The rare part of cop_limit_flux, for the flux that it has stored. */
+COP_STAGE void cop_blend_flux(const cop_sweep *sw, int i, int j, int slab, int axis, cop_mask fits)
 {
-    const law *eq = &sw->law;
-    const cursor at = cursor_at(sw, i, j, slab);
-    state flux;
-    face_balance face;
-    get_state(at, RING_FACE + axis, flux);
-    weigh_face(at, axis, flux, &face);
-    cop_vec theta = bearable_share(eq, face.left, face.right, OVERREACH * face.reach, face.excess);
-    FOR_VARS (eq, v) {
+    const cop_law *eq = &sw->law;
+    const cop_cursor at = cop_cursor_at(sw, i, j, slab);
+    cop_state flux;
+    cop_face_balance face;
+    cop_get_state(at, COP_RING_FACE + axis, flux);
+    cop_weigh_face(at, axis, flux, &face);
+    cop_vec theta =
+        cop_bearable_share(eq, face.left, face.right, COP_OVERREACH * face.reach, face.excess);
+    COP_FOR_VARS (eq, v) {
         cop_vec blend =
             cop_select(theta > 0, cop_fma(theta, face.excess[v], face.low[v]), face.low[v]);
-        put(at, RING_FACE + axis, v, cop_select(fits, flux[v], blend));
+        cop_ring_put(at, COP_RING_FACE + axis, v, cop_select(fits, flux[v], blend));
     }
 }
 
 /* Limits the flux through the upper face, which is both given and stored, in the first `lanes`
  * lanes. Returns a bit for each that needed it. */
-COP_INLINE unsigned limit_flux(cursor at, int axis, int lanes, state flux)
+COP_INLINE unsigned cop_limit_flux(cop_cursor at, int axis, int lanes, cop_state flux)
 {
-    const law *eq = &at.sweep->law;
-    face_balance face;
-    weigh_face(at, axis, flux, &face);
-    cop_mask fits =
-        is_finite(eq, face.excess) &
-        can_transfer(eq, face.left, face.right, cop_splat(OVERREACH * face.reach), face.excess);
+    const cop_law *eq = &at.sweep->law;
+    cop_face_balance face;
+    cop_weigh_face(at, axis, flux, &face);
+    cop_mask fits = cop_is_finite(eq, face.excess) &
+                    cop_can_transfer(eq, face.left, face.right,
+                                     cop_splat(COP_OVERREACH * face.reach), face.excess);
     unsigned limited = ~cop_bits(fits) & ((1U << cop_min_int(lanes, COP_LANES)) - 1);
     if (__builtin_expect(limited != 0, 0))
-        blend_flux(at.sweep, at.i, at.j, at.slab, axis, fits);
-    if (NVAR(eq) > COP_NVAR) {
-        get_state(at, RING_FACE + axis, flux);
-        bound_scalars(eq, &face, flux);
-        put_state(at, RING_FACE + axis, flux);
+        cop_blend_flux(at.sweep, at.i, at.j, at.slab, axis, fits);
+    if (COP_VARS(eq) > COP_NVAR) {
+        cop_get_state(at, COP_RING_FACE + axis, flux);
+        cop_bound_scalars(eq, &face, flux);
+        cop_put_state(at, COP_RING_FACE + axis, flux);
     }
     return limited;
 }

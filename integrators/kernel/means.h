@@ -5,47 +5,49 @@
 
 #include "integrators/kernel/sweep.h"
 
-#define MEAN_STEP 0x1p-4
+#define COP_MEAN_STEP 0x1p-4
 
 /* Puts c Q into the rings `terms`, or adds it if they are the time averages. It is taken at
  * W + A/2 if `midway`. */
-STAGE void mean_terms(const sweep *restrict sw, region shape, int terms, bool midway, int slab)
+COP_STAGE void cop_mean_terms(const cop_sweep *restrict sw, cop_reach shape, int terms, bool midway,
+                              int slab)
 {
-    const law *eq = &sw->law;
-    const double weight = sw->mean_weight / (MEAN_STEP * MEAN_STEP);
-    FOR_REGION (at, sw, shape, slab) {
-        state w, slope[COP_DIM], sum[TERMS], here[TERMS];
-        get_state(at, RING_U, w);
-        FOR_AXES (e)
-            FOR_VARS (eq, v)
-                slope[e][v] = twice_delta3(at, e, RING_U, v);
+    const cop_law *eq = &sw->law;
+    const double weight = sw->mean_weight / (COP_MEAN_STEP * COP_MEAN_STEP);
+    COP_FOR_REGION (at, sw, shape, slab) {
+        cop_state w, slope[COP_DIM], sum[COP_TERMS], here[COP_TERMS];
+        cop_get_state(at, COP_RING_U, w);
+        COP_FOR_AXES (e)
+            COP_FOR_VARS (eq, v)
+                slope[e][v] = cop_twice_delta3(at, e, COP_RING_U, v);
         if (midway)
-            FOR_VARS (eq, v) {
-                w[v] = cop_fma(0.5, get(at, RING_A, v), w[v]);
-                FOR_AXES (e)
-                    slope[e][v] = cop_fma(0.5, twice_delta3(at, e, RING_A, v), slope[e][v]);
+            COP_FOR_VARS (eq, v) {
+                w[v] = cop_fma(0.5, cop_ring_get(at, COP_RING_A, v), w[v]);
+                COP_FOR_AXES (e)
+                    slope[e][v] = cop_fma(0.5, cop_twice_delta3(at, e, COP_RING_A, v), slope[e][v]);
             }
-        evaluate(eq, w, here);
-        FOR_AXES (e) {
-            state moved, ahead[TERMS], behind[TERMS];
-            displace(eq, w, MEAN_STEP / 2, slope[e], moved);
-            evaluate(eq, moved, ahead);
-            displace(eq, w, -MEAN_STEP / 2, slope[e], moved);
-            evaluate(eq, moved, behind);
-            FOR_TERMS (t)
-                FOR_VARS (eq, v) {
+        cop_evaluate(eq, w, here);
+        COP_FOR_AXES (e) {
+            cop_state moved, ahead[COP_TERMS], behind[COP_TERMS];
+            cop_displace(eq, w, COP_MEAN_STEP / 2, slope[e], moved);
+            cop_evaluate(eq, moved, ahead);
+            cop_displace(eq, w, -COP_MEAN_STEP / 2, slope[e], moved);
+            cop_evaluate(eq, moved, behind);
+            COP_FOR_TERMS (t)
+                COP_FOR_VARS (eq, v) {
                     cop_vec curvature = cop_fma(-2.0, here[t][v], ahead[t][v] + behind[t][v]);
                     sum[t][v] = e == 0 ? curvature : sum[t][v] + curvature;
                 }
         }
-        if (terms == RING_AVERAGE)
-            FOR_TERMS (t)
-                FOR_VARS (eq, v)
-                    put(at, terms + t, v, cop_fma(weight, sum[t][v], get(at, terms + t, v)));
+        if (terms == COP_RING_AVERAGE)
+            COP_FOR_TERMS (t)
+                COP_FOR_VARS (eq, v)
+                    cop_ring_put(at, terms + t, v,
+                                 cop_fma(weight, sum[t][v], cop_ring_get(at, terms + t, v)));
         else
-            FOR_TERMS (t)
-                FOR_VARS (eq, v)
-                    put(at, terms + t, v, weight * sum[t][v]);
+            COP_FOR_TERMS (t)
+                COP_FOR_VARS (eq, v)
+                    cop_ring_put(at, terms + t, v, weight * sum[t][v]);
     }
 }
 

@@ -8,62 +8,63 @@ typedef struct {
     double *const *tile;
     ptrdiff_t row, var; /* within a tile: the start of the row, and the stride of the variables */
     int x, size;
-} outlet;
+} cop_outlet;
 
 /* The start of row j in a slab of the sweep's box. */
-COP_INLINE outlet outlet_at(const sweep *sw, const cop_tiles *tiles, int j, int slab)
+COP_INLINE cop_outlet cop_outlet_at(const cop_sweep *sw, const cop_tiles *tiles, int j, int slab)
 {
     const int size = tiles->size, x = sw->box.lo[0];
     const int y = sw->box.lo[1] + (COP_DIM == 3 ? j : slab);
     const int z = COP_DIM == 3 ? sw->box.lo[2] + slab : 0;
-    return (outlet){tiles->tile +
-                        ((z / size * tiles->count[1] + y / size) * tiles->count[0] + x / size),
-                    (ptrdiff_t)(z % size * size + y % size) * size,
-                    (ptrdiff_t)size * size * (COP_DIM == 3 ? size : 1), x % size, size};
+    return (cop_outlet){tiles->tile +
+                            ((z / size * tiles->count[1] + y / size) * tiles->count[0] + x / size),
+                        (ptrdiff_t)(z % size * size + y % size) * size,
+                        (ptrdiff_t)size * size * (COP_DIM == 3 ? size : 1), x % size, size};
 }
 
-COP_INLINE void move_outlet(outlet *to, int cells)
+COP_INLINE void cop_move_outlet(cop_outlet *to, int cells)
 {
     for (to->x += cells; to->x >= to->size; to->x -= to->size)
         to->tile++;
 }
 
 /* Passes over a vector of cells, and has the cache fetch them meanwhile. */
-COP_INLINE void prefetch_cells(const law *eq, outlet *to)
+COP_INLINE void cop_prefetch_cells(const cop_law *eq, cop_outlet *to)
 {
     if (*to->tile)
-        FOR_VARS (eq, v)
+        COP_FOR_VARS (eq, v)
             __builtin_prefetch(*to->tile + (to->row + to->x + v * to->var), 1, 2);
-    move_outlet(to, COP_LANES);
+    cop_move_outlet(to, COP_LANES);
 }
 
 /* Writes the first `lanes` cells of a vector, which may lie in more than one tile. */
-STAGE outlet write_pieces(const law *eq, outlet to, const state u, int lanes)
+COP_STAGE cop_outlet cop_write_pieces(const cop_law *eq, cop_outlet to, const cop_state u,
+                                      int lanes)
 {
     for (int done = 0; done < lanes;) {
         int count = cop_min_int(lanes - done, to.size - to.x);
-        for (int v = 0; v < NVAR(eq) && *to.tile; v++)
+        for (int v = 0; v < COP_VARS(eq) && *to.tile; v++)
             cop_store_some(*to.tile + (to.row + to.x + v * to.var),
                            cop_load_some((const double *)&u[v] + done, count), count);
-        move_outlet(&to, count);
+        cop_move_outlet(&to, count);
         done += count;
     }
     return to;
 }
 
 /* Writes a vector of cells, of which the row has `left` to go. */
-COP_INLINE void write_cells(const law *eq, outlet *to, const state u, int left)
+COP_INLINE void cop_write_cells(const cop_law *eq, cop_outlet *to, const cop_state u, int left)
 {
     if (left < COP_LANES || to->x + COP_LANES > to->size || !*to->tile) {
-        state copy; /* so that `u` itself can stay in registers */
-        FOR_VARS (eq, v)
+        cop_state copy; /* so that `u` itself can stay in registers */
+        COP_FOR_VARS (eq, v)
             copy[v] = u[v];
-        *to = write_pieces(eq, *to, copy, cop_min_int(left, COP_LANES));
+        *to = cop_write_pieces(eq, *to, copy, cop_min_int(left, COP_LANES));
         return;
     }
-    FOR_VARS (eq, v)
+    COP_FOR_VARS (eq, v)
         cop_store(*to->tile + (to->row + to->x + v * to->var), u[v]);
-    move_outlet(to, COP_LANES);
+    cop_move_outlet(to, COP_LANES);
 }
 
 #endif

@@ -43,32 +43,32 @@ cop_mask system_admissible(const counter *, const cop_vec *);
 
 /* The original central differences for n equal vectors; the paper misprints the second's last sign.
  */
-static void add_original_power(const law *eq, const state u, double factor, int n, const state v,
-                               state sum)
+static void add_original_power(const cop_law *eq, const cop_state u, double factor, int n,
+                               const cop_state v, cop_state sum)
 {
     static const double weight[3][5] = {
         {0, -0.5, 0, 0.5, 0}, {0, 1, -2, 1, 0}, {-0.5, 1, 0, -1, 0.5}};
     const double step = 0x1p-8;
     for (int node = -2; node <= 2; node++)
         if (weight[n - 1][node + 2] != 0) {
-            state moved, f;
-            displace(eq, u, node * step, v, moved);
-            evaluate_term(eq, 0, moved, f);
-            displace(eq, sum, factor * weight[n - 1][node + 2] / pow(step, n), f, sum);
+            cop_state moved, f;
+            cop_displace(eq, u, node * step, v, moved);
+            cop_evaluate_term(eq, 0, moved, f);
+            cop_displace(eq, sum, factor * weight[n - 1][node + 2] / pow(step, n), f, sum);
         }
 }
 
 /* The original contraction with n different vectors: a signed sum over the sums of their subsets.
  */
-static void add_original(const law *eq, const state u, int n, const cop_vec *const vectors[],
-                         state sum)
+static void add_original(const cop_law *eq, const cop_state u, int n,
+                         const cop_vec *const vectors[], cop_state sum)
 {
     for (int subset = 1; subset < 1 << n; subset++) {
-        state v = {0};
+        cop_state v = {0};
         double factor = n == 3 ? 1.0 / 6 : 1.0 / n;
         for (int k = 0; k < n; k++)
             if (subset >> k & 1)
-                displace(eq, v, 1, vectors[k], v);
+                cop_displace(eq, v, 1, vectors[k], v);
             else
                 factor = -factor;
         add_original_power(eq, u, factor, n, v, sum);
@@ -79,15 +79,15 @@ static void check_contraction(int n, int recursive_calls, int original_calls)
 {
     static const double numbers[4][3] = {
         {0.4, -0.2, 0.7}, {0.3, -0.1, 0.2}, {-0.2, 0.15, -0.25}, {0.1, 0.3, -0.15}};
-    state given[4], recursive = {0}, original = {0};
+    cop_state given[4], recursive = {0}, original = {0};
     for (int k = 0; k < 4; k++)
         for (int v = 0; v < 3; v++)
             given[k][v] = cop_splat(numbers[k][v]);
     const cop_vec *const vectors[] = {given[1], given[2], given[3]};
     int calls = 0;
-    const law eq = {{&calls}, 3};
+    const cop_law eq = {{&calls}, 3};
 
-    add_contraction(&eq, 0, given[0], 1, n, vectors, recursive);
+    cop_add_contraction(&eq, 0, given[0], 1, n, vectors, recursive);
     assert_int_equal(calls, recursive_calls);
     calls = 0;
     add_original(&eq, given[0], n, vectors, original);

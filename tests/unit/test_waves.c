@@ -22,16 +22,16 @@ static void assert_near(cop_vec value, double expected)
 }
 
 /* Returns the speed of one wave, having checked that the Jacobian turns it into no other. */
-static double check_wave(const state w, int axis, int wave)
+static double check_wave(const cop_state w, int axis, int wave)
 {
-    const law eq = {constants, COP_NVAR};
+    const cop_law eq = {constants, COP_NVAR};
     system_waves waves;
-    state u, unit = {0}, vector, image = {0}, back, amplitude;
-    to_conserved(&eq, w, u);
+    cop_state u, unit = {0}, vector, image = {0}, back, amplitude;
+    cop_to_conserved(&eq, w, u);
     system_find_waves(&constants, axis, w, &waves);
     unit[wave] += 1;
     system_from_waves(&waves, axis, unit, vector);
-    add_contraction(&eq, axis, u, 1, 1, (const cop_vec *[]){vector}, image);
+    cop_add_contraction(&eq, axis, u, 1, 1, (const cop_vec *[]){vector}, image);
     system_to_waves(&waves, axis, vector, back);
     system_to_waves(&waves, axis, image, amplitude);
     for (int v = 0; v < COP_NVAR; v++) {
@@ -46,7 +46,7 @@ static void waves_diagonalise_the_jacobian(void **unused)
 {
     (void)unused;
     static const double primitive[] = {1.7, -0.6, 1.3, 0.4, 2.2};
-    state w;
+    cop_state w;
     for (int v = 0; v < COP_NVAR; v++)
         w[v] = cop_splat(primitive[v]);
     cop_vec drift[COP_DIM], sound = system_speeds(&constants, w, drift);
