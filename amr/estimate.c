@@ -11,15 +11,28 @@
 typedef struct {
     const cop_stepper *stepper;
     const cop_moment *moment;
-    double travel; /* of the fastest signal before the next regrid, in cells of level 0 */
+    const double *travel; /* see find_travel */
     cop_demands *demands;
     double *workspace, *estimate;
 } inspector;
 
-static double travel_between_regrids(const cop_stepper *stepper)
+/* Fills travel[level] with the cells of that level that a feature on it can cross before the next
+ * regrid. A level with speeds of its own may speed up until the step must shorten, so each counts
+ * with at least the highest Courant number of any. */
+static void find_travel(const cop_stepper *stepper, double *travel)
 {
-    double rate = cop_crossing_rate(&stepper->mesh->grid, &stepper->whole.speeds);
-    return rate > 0 ? stepper->policy.regrid_interval * cop_next_step(stepper) * rate : 0;
+    const cop_mesh *mesh = stepper->mesh;
+    const double span = stepper->policy.regrid_interval * cop_next_step(stepper);
+    double per_tick = 0;
+    for (int level = 0; level <= mesh->deepest; level++) {
+        const cop_speeds speeds = cop_level_speeds(stepper, level);
+        double rate = cop_crossing_rate(&mesh->grid, &speeds);
+        travel[level] = rate > 0 ? ldexp(span * rate, level) : 0;
+        per_tick = fmax(per_tick, ldexp(travel[level], -cop_halvings(stepper->schedule, level)));
+    }
+    const double finest = ldexp(per_tick, cop_halvings(stepper->schedule, mesh->deepest));
+    for (int level = 0; level <= mesh->deepest; level++)
+        travel[level] = fmax(travel[level], ldexp(finest, level - mesh->deepest));
 }
 
 static double largest_of(const double *values, int count)
@@ -40,8 +53,7 @@ static void demand_flagged(const inspector *task, int level, cop_box cells)
     const cop_grid *grid = &task->stepper->mesh->grid;
     const double threshold = policy->refine_above, *estimate = task->estimate;
     const int parent = cop_min_int(level, grid->max_level - 1), width = cop_box_extent(cells, 0);
-    int buffer =
-        (int)fmin(ceil(ldexp(task->travel, level)) + policy->buffer, 0.25 * COP_MAX_AXIS_CELLS);
+    int buffer = (int)fmin(ceil(task->travel[level]) + policy->buffer, 0.25 * COP_MAX_AXIS_CELLS);
     cop_box last = {0};
     COP_FOR_ROWS (cells, j, k) {
         int first = largest_of(estimate, width) > threshold ? 0 : width, end = width;
@@ -103,7 +115,8 @@ static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scr
 cop_key_map cop_estimate_mesh(const cop_stepper *stepper, const cop_moment *moment, bool *calm)
 {
     const cop_mesh *mesh = stepper->mesh;
-    const double travel = travel_between_regrids(stepper);
+    double travel[COP_MAX_LEVEL + 1];
+    find_travel(stepper, travel);
     cop_demands *demands = cop_alloc((size_t)stepper->threads, sizeof *demands);
 #pragma omp parallel for schedule(dynamic)
     for (int b = 0; b < stepper->blocks.count; b++) {

@@ -66,9 +66,8 @@ static face plan_face(cop_flux_register *fluxes, int patch, int axis, int side, 
     if (!cop_mesh_level_jump(mesh, patch, axis, side))
         return (face){SAME_LEVEL, 0, 0};
     cop_key beyond = cop_key_beyond(mesh->patch[patch].key, axis, side);
-    cop_leaf leaf;
     face own = {FACES_COARSER, *used, fluxes->neighbours.count};
-    if (!cop_find_leaf(mesh, cop_key_parent(beyond), &leaf)) {
+    if (cop_mesh_finer_beyond(mesh, patch, axis, side)) {
         own.kind = FACES_FINER;
         add_fine_neighbours(fluxes, beyond, axis, side);
     }

@@ -40,6 +40,13 @@ bool cop_mesh_level_jump(const cop_mesh *mesh, int patch, int axis, int side)
     return cop_key_wrap(&mesh->grid, &beyond) && !cop_find_leaf(mesh, beyond, &leaf);
 }
 
+bool cop_mesh_finer_beyond(const cop_mesh *mesh, int patch, int axis, int side)
+{
+    cop_key beyond = cop_key_beyond(mesh->patch[patch].key, axis, side);
+    cop_leaf leaf;
+    return cop_find_leaf(mesh, cop_key_child(beyond, side ? 0 : 1 << axis), &leaf);
+}
+
 void cop_mesh_destroy(cop_mesh *mesh)
 {
     if (mesh == NULL)

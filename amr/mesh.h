@@ -48,6 +48,9 @@ cop_mesh *cop_mesh_from_leaves(MPI_Comm comm, const cop_grid *grid, int nvar, co
 /* Whether that face of a local patch borders a leaf of another level. */
 bool cop_mesh_level_jump(const cop_mesh *mesh, int patch, int axis, int side);
 
+/* Whether it borders finer leaves. */
+bool cop_mesh_finer_beyond(const cop_mesh *mesh, int patch, int axis, int side);
+
 /* Accepts NULL. */
 void cop_mesh_destroy(cop_mesh *mesh);
 

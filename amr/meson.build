@@ -15,6 +15,7 @@ amr_sources = files(
   'blocks.c',
   'boundary.c',
   'channel.c',
+  'cheapest.c',
   'criteria.c',
   'demands.c',
   'estimate.c',

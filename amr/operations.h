@@ -80,8 +80,12 @@ typedef struct {
     bool (*must_split)(const void *context, cop_key key, bool at_start);
 } cop_operations;
 
+/* Which levels halve the substep of the next coarser one. */
+typedef enum { COP_SUBCYCLE_NONE, COP_SUBCYCLE_ALL, COP_SUBCYCLE_CHEAPEST } cop_subcycling;
+
 typedef struct {
-    bool subcycle;
+    cop_subcycling subcycle;
+    bool own_speeds; /* a level's substep follows its own signals, not the fastest anywhere */
     double fixed_dt; /* of level 0; 0 if the speeds decide */
     bool flux_correction;
     double refine_above, coarsen_below; /* for the estimates */

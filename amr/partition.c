@@ -9,13 +9,14 @@
 
 typedef COP_LIST(MPI_Request) requests;
 
-static void partition_forest(cop_mesh *mesh, bool subcycled)
+static void partition_forest(cop_mesh *mesh, cop_schedule schedule)
 {
     enum { MOST_DOUBLINGS = 24 }; /* keeps the sum of all weights within 64 bits */
     int *weights = cop_alloc((size_t)mesh->count, sizeof *weights);
-    int lightest = cop_max_int(0, mesh->deepest - MOST_DOUBLINGS);
+    int lightest = cop_max_int(0, cop_halvings(schedule, mesh->deepest) - MOST_DOUBLINGS);
     for (int p = 0; p < mesh->count; p++)
-        weights[p] = subcycled ? 1 << cop_max_int(0, mesh->patch[p].key.level - lightest) : 1;
+        weights[p] =
+            1 << cop_max_int(0, cop_halvings(schedule, mesh->patch[p].key.level) - lightest);
     cop_forest_of(&mesh->grid)->partition(mesh->forest, weights);
     free(weights);
 }
@@ -60,14 +61,14 @@ static void move_states(cop_mesh *mesh, const int64_t *before, const int64_t *af
         cop_pool_give(mesh->pool, mesh->patch[p].state);
 }
 
-void cop_partition(cop_mesh *mesh, bool subcycled)
+void cop_partition(cop_mesh *mesh, cop_schedule schedule)
 {
     if (mesh->ranks > 1) {
         const cop_forest_operations *forest = cop_forest_of(&mesh->grid);
         size_t entries = (size_t)mesh->ranks + 1;
         int64_t *before = cop_alloc(entries, sizeof *before);
         memcpy(before, forest->first_leaves(mesh->forest), entries * sizeof *before);
-        partition_forest(mesh, subcycled);
+        partition_forest(mesh, schedule);
         int count = 0;
         cop_patch *fresh = cop_forest_patches(mesh, &count);
         move_states(mesh, before, forest->first_leaves(mesh->forest), fresh, count);

@@ -1,5 +1,6 @@
 #include "amr/refine.h"
 
+#include "amr/cheapest.h"
 #include "amr/estimate.h"
 #include "amr/regrid.h"
 #include "amr/survey.h"
@@ -45,9 +46,39 @@ static bool mark_patches(const cop_stepper *stepper, const cop_moment *moment, p
     return deeper;
 }
 
+static cop_workload workload_of(const cop_stepper *stepper)
+{
+    const cop_operations *operations = &stepper->operations;
+    const cop_mesh *mesh = stepper->mesh;
+    cop_workload load = {mesh->deepest, .regrid_interval = stepper->policy.regrid_interval};
+    cop_stable_substeps(stepper, load.stable);
+    for (int level = 0; level <= mesh->deepest; level++)
+        load.patches[level] = stepper->of_level[level].patches;
+    const cop_speeds *fastest = &stepper->whole.speeds;
+    double rate = cop_crossing_rate(&mesh->grid, fastest);
+    if (operations->estimate != NULL && rate > 0)
+        load.reach =
+            rate * operations->stable_substep(operations->context, fastest, 0) / mesh->grid.patch;
+    return load;
+}
+
+/* The buffers are cut to fit the schedule, so it changes only just before they are. Returns whether
+ * it has, on a level that exists. */
+static bool choose_schedule(cop_stepper *stepper)
+{
+    if (stepper->policy.subcycle != COP_SUBCYCLE_CHEAPEST)
+        return false;
+    const cop_workload load = workload_of(stepper);
+    const cop_schedule before = stepper->schedule;
+    stepper->schedule = cop_cheapest_schedule(&load);
+    const cop_schedule change = {before.halving_levels ^ stepper->schedule.halving_levels};
+    return cop_halvings(change, load.deepest) > 0;
+}
+
 /* Returns whether the mesh changed. */
 static bool regrid_once(cop_stepper *stepper, pass how, bool *deeper)
 {
+    const bool rescheduled = choose_schedule(stepper);
     const cop_moment moment = cop_stepper_moment(stepper, how.time);
     cop_exchange_start(&moment, 0, &(cop_traffic){0});
     cop_exchange_wait(&moment);
@@ -55,7 +86,7 @@ static bool regrid_once(cop_stepper *stepper, pass how, bool *deeper)
     *deeper = mark_patches(stepper, &moment, how, marks);
     bool changed = cop_regrid(stepper->mesh, &moment, marks);
     free(marks);
-    if (changed) {
+    if (changed || rescheduled) {
         cop_stepper_plan(stepper);
         cop_survey_mesh(stepper, how.time);
     }

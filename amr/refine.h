@@ -1,5 +1,5 @@
-/* Fitting the mesh to the flow and to the places that must be split. All functions are collective,
- * need a surveyed mesh that stands at `time`, and leave one. */
+/* Fitting the mesh to the flow and to the places that must be split, and the schedule to the mesh.
+ * All functions are collective, need a surveyed mesh that stands at `time`, and leave one. */
 #ifndef COP_AMR_REFINE_H
 #define COP_AMR_REFINE_H
 

@@ -9,8 +9,6 @@ typedef struct {
     uint32_t halving_levels; /* bit l: level l halves the substep of level l - 1 */
 } cop_schedule;
 
-#define COP_EVERY_LEVEL_HALVES ((cop_schedule){~1U})
-
 static inline bool cop_level_halves(cop_schedule schedule, int level)
 {
     return level > 0 && schedule.halving_levels >> level & 1;

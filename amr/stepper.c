@@ -34,7 +34,7 @@ static cop_scratch make_scratch(const cop_grid *grid, const cop_operations *oper
 }
 
 cop_stepper *cop_stepper_create(cop_mesh *mesh, const cop_operations *operations,
-                                const cop_policy *policy, cop_costs *costs)
+                                const cop_policy *policy, cop_schedule chosen, cop_costs *costs)
 {
     cop_stepper *stepper = cop_alloc(1, sizeof *stepper);
     *stepper = (cop_stepper){mesh, *operations, *policy, costs, .threads = omp_get_max_threads()};
@@ -44,8 +44,8 @@ cop_stepper *cop_stepper_create(cop_mesh *mesh, const cop_operations *operations
     MPI_Type_contiguous(sizeof(cop_survey), MPI_BYTE, &stepper->survey_type);
     MPI_Type_commit(&stepper->survey_type);
     MPI_Op_create(cop_merge_surveys, 1, &stepper->survey_merge);
-    if (policy->subcycle)
-        stepper->schedule = COP_EVERY_LEVEL_HALVES;
+    if (policy->subcycle != COP_SUBCYCLE_NONE)
+        stepper->schedule = policy->subcycle == COP_SUBCYCLE_ALL ? (cop_schedule){~1U} : chosen;
     cop_stepper_plan(stepper);
     return stepper;
 }
@@ -96,7 +96,7 @@ void cop_stepper_plan(cop_stepper *stepper)
     cop_mesh *mesh = stepper->mesh;
     const cop_operations *operations = &stepper->operations;
     drop_plans(stepper);
-    cop_partition(mesh, stepper->policy.subcycle);
+    cop_partition(mesh, stepper->schedule);
     stepper->blocks = cop_blocks_create(mesh, operations->most_cells, stepper->threads);
     stepper->ghost_plan = cop_ghost_plan_create(mesh, &stepper->blocks, operations->ghosts);
     if (stepper->policy.flux_correction && mesh->grid.max_level > 0)

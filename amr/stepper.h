@@ -10,6 +10,7 @@
 /* What some patches, and the inflow beside them, say about their last advance and their next. */
 typedef struct {
     cop_speeds speeds;
+    cop_speeds rim; /* in the cells beside a finer level, under cop_policy.own_speeds */
     int64_t patches;
     int64_t unsound; /* those with a state that is not admissible */
     cop_events events;
@@ -58,11 +59,12 @@ typedef struct cop_stepper {
     MPI_Op survey_merge;
 } cop_stepper;
 
-/* Collective. Partitions the mesh and plans for it. The mesh and `costs` stay the caller's. */
+/* Collective. Partitions the mesh and plans for it. The mesh and `costs` stay the caller's.
+ * Where the policy leaves the schedule open, `chosen` holds until the first regrid. */
 cop_stepper *cop_stepper_create(cop_mesh *mesh, const cop_operations *operations,
-                                const cop_policy *policy, cop_costs *costs);
+                                const cop_policy *policy, cop_schedule chosen, cop_costs *costs);
 
-/* Collective. Partitions the mesh, which has changed, and plans for it. */
+/* Collective. Partitions the mesh and plans for it, after a change of the mesh or the schedule. */
 void cop_stepper_plan(cop_stepper *stepper);
 
 /* Makes the patches' own states the latest and the visible ones. */

@@ -1,5 +1,9 @@
 #include "amr/survey.h"
 
+#include "amr/transfer.h"
+
+#include <omp.h>
+
 static void raise_speeds(cop_speeds *into, const cop_speeds *part)
 {
     for (int a = 0; a < 3; a++)
@@ -15,6 +19,7 @@ void cop_add_events(cop_events *sum, const cop_events *part)
 static void merge(cop_survey *into, const cop_survey *part)
 {
     raise_speeds(&into->speeds, &part->speeds);
+    raise_speeds(&into->rim, &part->rim);
     into->patches += part->patches;
     into->unsound += part->unsound;
     cop_add_events(&into->events, &part->events);
@@ -26,6 +31,26 @@ void cop_merge_surveys(void *parts, void *into, int *count, MPI_Datatype *type)
     (void)type;
     for (int n = 0; n < *count; n++)
         merge((cop_survey *)into + n, (const cop_survey *)parts + n);
+}
+
+/* The speeds in those cells of a sound patch that can reach a finer level within a substep. */
+static void survey_rim(const cop_stepper *stepper, int patch, cop_speeds *speeds)
+{
+    enum { LAYERS = 2 };
+    const cop_operations *operations = &stepper->operations;
+    const cop_mesh *mesh = stepper->mesh;
+    const cop_field state = cop_patch_field(&mesh->grid, stepper->work[patch].latest);
+    double *copy = stepper->scratch[omp_get_thread_num()].patches;
+    for (int f = 0; f < 2 * mesh->grid.dim; f++) {
+        int axis = f / 2, side = f % 2;
+        if (!cop_mesh_finer_beyond(mesh, patch, axis, side))
+            continue;
+        cop_box rim = cop_cube(mesh->grid.dim, mesh->grid.patch);
+        rim.lo[axis] = side ? mesh->grid.patch - LAYERS : 0;
+        rim.hi[axis] = rim.lo[axis] + LAYERS;
+        cop_copy_cells(cop_box_field(copy, rim), cop_field_from(state, rim.lo), rim, mesh->nvar);
+        operations->survey(operations->context, copy, cop_box_cells(rim), speeds);
+    }
 }
 
 bool cop_survey_patch(const cop_stepper *stepper, int patch, double time)
@@ -42,6 +67,8 @@ bool cop_survey_patch(const cop_stepper *stepper, int patch, double time)
                                 .patches = 1,
                                 .unsound = !sound,
                                 .events = work->survey.events};
+    if (sound && stepper->policy.own_speeds && stepper->ghost_plan->read_by_finer[patch])
+        survey_rim(stepper, patch, &work->survey.rim);
     work->time = time;
     return sound;
 }
@@ -79,15 +106,30 @@ double cop_crossing_rate(const cop_grid *grid, const cop_speeds *speeds)
     return rate;
 }
 
-double cop_stable_step(const cop_stepper *stepper)
+cop_speeds cop_level_speeds(const cop_stepper *stepper, int level)
+{
+    if (!stepper->policy.own_speeds)
+        return stepper->whole.speeds;
+    cop_speeds speeds = stepper->of_level[level].speeds;
+    if (level > 0)
+        raise_speeds(&speeds, &stepper->of_level[level - 1].rim);
+    return speeds;
+}
+
+void cop_stable_substeps(const cop_stepper *stepper, double *stable)
 {
     const cop_operations *operations = &stepper->operations;
-    const int deepest = stepper->mesh->deepest;
+    for (int level = 0; level <= stepper->mesh->deepest; level++) {
+        const cop_speeds speeds = cop_level_speeds(stepper, level);
+        stable[level] = operations->stable_substep(operations->context, &speeds, level);
+    }
+}
+
+double cop_stable_step(const cop_stepper *stepper)
+{
     double stable[COP_MAX_LEVEL + 1];
-    for (int level = 0; level <= deepest; level++)
-        stable[level] =
-            operations->stable_substep(operations->context, &stepper->whole.speeds, level);
-    return cop_longest_step(stepper->schedule, deepest, stable);
+    cop_stable_substeps(stepper, stable);
+    return cop_longest_step(stepper->schedule, stepper->mesh->deepest, stable);
 }
 
 double cop_next_step(const cop_stepper *stepper)

@@ -20,6 +20,13 @@ void cop_add_events(cop_events *sum, const cop_events *part);
 /* The largest speed over width of a level-0 cell, among the axes. */
 double cop_crossing_rate(const cop_grid *grid, const cop_speeds *speeds);
 
+/* The speeds that limit a level. Its own include those beside it on the next coarser level, whose
+ * gas may enter. Gas from a finer level is no faster than that level's shorter substep allows. */
+cop_speeds cop_level_speeds(const cop_stepper *stepper, int level);
+
+/* Fills stable[level] with the longest substep at those speeds, up to the deepest level. */
+void cop_stable_substeps(const cop_stepper *stepper, double *stable);
+
 /* The longest step in which all substeps are stable; infinite if nothing moves. */
 double cop_stable_step(const cop_stepper *stepper);
 

@@ -7,6 +7,7 @@
 #include "src/io/checkpoint.h"
 #include "src/io/directory.h"
 #include "src/io/file.h"
+#include "src/sim/cautions.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -47,6 +48,8 @@ static bool configure(cop_run *run, const char *name, const char *text, size_t s
         return false;
     if (command->check_only && run->machine.rank == 0)
         cop_print_config(stdout, run->config);
+    if (run->machine.rank == 0)
+        cop_print_cautions(stderr, run->config);
     run->initial_memory = cop_peak_memory();
     return cop_check_memory(run->config, run->machine.memory, error);
 }

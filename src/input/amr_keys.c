@@ -1,9 +1,13 @@
 /* The keys of [amr]. */
 #include "src/input/key_tables.h"
 
+enum { MOST_LEVELS = 26 };
+_Static_assert(COP_MIN_PATCH << MOST_LEVELS == COP_MAX_AXIS_CELLS, "one patch, refined in full");
+
 const cop_parameter cop_amr_keys[] = {
-    KEY("max_level", COP_INTEGER, config.grid.max_level, "0", .max = COP_MAX_LEVEL,
-        .help = "Refined levels, each with cells of half the width; 0 is a uniform grid"),
+    KEY("max_level", COP_INTEGER, config.grid.max_level, "0", .max = MOST_LEVELS,
+        .help = "Refined levels, each with cells of half the width; 0 is a uniform grid. The "
+                "finest level may have 2^30 cells along an axis, and be level 18 in 3D"),
     KEY("criterion", COP_TEXT, criterion, "lohner",
         .help = "What marks cells for refinement: a criterion that --problems lists, or none"),
     KEY("refine_above", COP_REAL, config.amr.refine_above, "auto", NOT_NEGATIVE,
@@ -14,9 +18,10 @@ const cop_parameter cop_amr_keys[] = {
     KEY("variables", COP_TEXT, variables, "auto",
         .help = "The primitive variables that the criterion looks at, or all. auto: the system's "
                 "choice"),
-    KEY("subcycle", COP_BOOLEAN, config.amr.subcycle, "auto",
-        .help = "Each level takes its own time step. auto: on for sfpif3 and sfpif4 with "
-                "refinement"),
+    KEY("subcycle", COP_TEXT, config.amr.subcycle_word, "auto",
+        .help = "Which levels take two steps for each of the next coarser: true for all, false for "
+                "none, or cheapest for a choice at each regrid. auto: cheapest; true with a fixed "
+                "time.dt; false with rk3 and rk4"),
     KEY("regrid_interval", COP_INTEGER, config.amr.regrid_interval, "auto", .min = 1, .max = 1000,
         .help = "Steps of level 0 between regrids; the buffer grows with it. auto: 4, or with "
                 "subcycling 2 on one refined level and 1 on more"),

@@ -11,7 +11,8 @@ static double state_copies(const cop_config *config)
     int stages = 0;
     cop_stages(config->scheme.integrator, &stages);
     return cop_states_per_patch(stages, cop_keeps_state(config->scheme.integrator),
-                                config->amr.subcycle && config->grid.max_level > 0);
+                                config->amr.subcycle != COP_SUBCYCLE_NONE &&
+                                    config->grid.max_level > 0);
 }
 
 /* The cells of `level` in the part of the domain that lies in `extent`, or in all of it. */

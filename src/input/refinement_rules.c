@@ -1,5 +1,6 @@
 /* The section [amr]. */
 #include "src/input/rules.h"
+#include "src/input/stored.h"
 #include "src/input/values.h"
 #include "src/registry.h"
 
@@ -78,24 +79,59 @@ static void resolve_variables(cop_reader *reader)
     }
 }
 
-static void resolve_stepping(cop_reader *reader)
+static bool parse_subcycling(cop_reader *reader, cop_binding *binding)
 {
+    cop_amr_config *amr = &reader->settings->config.amr;
+    amr->subcycle = COP_SUBCYCLE_CHEAPEST;
+    if (strcmp(cop_split_words(reader->arena, amr->subcycle_word), "cheapest") == 0)
+        return true;
+    bool all = false;
+    const cop_parameter boolean = {.type = COP_BOOLEAN};
+    if (cop_parse_value(reader->arena, &boolean, amr->subcycle_word, &all) != NULL)
+        return cop_refuse(reader, binding, "must be true, false, cheapest or auto");
+    amr->subcycle = all ? COP_SUBCYCLE_ALL : COP_SUBCYCLE_NONE;
+    return true;
+}
+
+static cop_subcycling automatic_subcycling(const cop_reader *reader)
+{
+    const cop_config *config = &reader->settings->config;
+    if (!cop_is_single_step(config->scheme.integrator) || config->grid.max_level == 0)
+        return COP_SUBCYCLE_NONE;
+    return config->time.dt > 0 || cop_resumes_release_1(reader) ? COP_SUBCYCLE_ALL
+                                                                : COP_SUBCYCLE_CHEAPEST;
+}
+
+static void resolve_subcycling(cop_reader *reader)
+{
+    static const char *const words[] = {[COP_SUBCYCLE_NONE] = "false",
+                                        [COP_SUBCYCLE_ALL] = "true",
+                                        [COP_SUBCYCLE_CHEAPEST] = "cheapest"};
     cop_config *config = &reader->settings->config;
     cop_amr_config *amr = &config->amr;
-    cop_binding *subcycle = cop_bound(reader, "amr.subcycle");
-    cop_integrator integrator = config->scheme.integrator;
-    bool single_step = integrator == COP_SFPIF4 || integrator == COP_SFPIF3;
-    int levels = config->grid.max_level;
-    if (subcycle->keyword != NULL)
-        amr->subcycle = single_step && levels > 0;
-    else if (subcycle->valid && amr->subcycle && !single_step)
-        cop_refuse(reader, subcycle,
+    cop_binding *binding = cop_bound(reader, "amr.subcycle");
+    if (binding->keyword != NULL)
+        amr->subcycle = automatic_subcycling(reader);
+    else if (!binding->valid || !parse_subcycling(reader, binding))
+        return;
+    amr->subcycle_word = words[amr->subcycle];
+    if (amr->subcycle != COP_SUBCYCLE_NONE && !cop_is_single_step(config->scheme.integrator))
+        cop_refuse(reader, binding,
                    "needs scheme.integrator = sfpif4 or sfpif3, as Runge-Kutta runs without "
                    "subcycling; amr.subcycle = auto would work");
+    else if (amr->subcycle == COP_SUBCYCLE_CHEAPEST && config->time.dt > 0)
+        cop_refuse(reader, binding,
+                   "chooses its own steps, but time.dt fixes them; amr.subcycle = auto would work");
+}
+
+static void resolve_regrid_interval(cop_reader *reader)
+{
+    cop_amr_config *amr = &reader->settings->config.amr;
+    int levels = reader->settings->config.grid.max_level;
     if (cop_bound(reader, "amr.regrid_interval")->keyword == NULL)
         return;
     amr->regrid_interval = 4;
-    if (amr->subcycle && levels > 0)
+    if (amr->subcycle != COP_SUBCYCLE_NONE && levels > 0)
         amr->regrid_interval = levels == 1 ? 2 : 1;
 }
 
@@ -175,7 +211,8 @@ void cop_resolve_refinement(cop_reader *reader, bool has_grid)
     resolve_criterion(reader);
     resolve_thresholds(reader);
     resolve_variables(reader);
-    resolve_stepping(reader);
+    resolve_subcycling(reader);
+    resolve_regrid_interval(reader);
     resolve_regions(reader, has_grid);
     cop_config *config = &reader->settings->config;
     const cop_config *stored = reader->stored;

@@ -2,6 +2,7 @@
 #ifndef COP_INPUT_STEPPING_CONFIG_H
 #define COP_INPUT_STEPPING_CONFIG_H
 
+#include "amr/operations.h"
 #include "src/coppice.h"
 
 enum { COP_MAX_REGIONS = 64 };
@@ -20,7 +21,8 @@ typedef struct {
     int buffer;                 /* cells kept around a feature beyond those that it can travel */
     cop_region region[COP_MAX_REGIONS];
     int region_count;
-    bool subcycle;
+    cop_subcycling subcycle;
+    const char *subcycle_word; /* the same, as the input has it */
     bool q_term, flux_correction;
 } cop_amr_config;
 

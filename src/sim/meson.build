@@ -1,5 +1,6 @@
 sim_sources = files(
   'advance.c',
+  'cautions.c',
   'criteria.c',
   'fault.c',
   'operations.c',

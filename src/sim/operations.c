@@ -116,6 +116,8 @@ cop_policy cop_policy_of(const cop_config *config)
     const cop_amr_config *amr = &config->amr;
     return (cop_policy){
         .subcycle = amr->subcycle,
+        .own_speeds = amr->subcycle == COP_SUBCYCLE_CHEAPEST &&
+                      config->scheme.splitting != COP_GLOBAL_SPLITTING,
         .fixed_dt = config->time.dt,
         .flux_correction = amr->flux_correction,
         .refine_above = amr->refine_above,

@@ -17,7 +17,9 @@ static cop_simulation *assemble(const cop_config *config, cop_mesh *mesh, cop_ti
     *simulation = (cop_simulation){config, mesh, .timeline = timeline};
     const cop_operations operations = cop_operations_of(simulation);
     const cop_policy policy = cop_policy_of(config);
-    simulation->stepper = cop_stepper_create(mesh, &operations, &policy, &simulation->costs);
+    simulation->stepper =
+        cop_stepper_create(mesh, &operations, &policy,
+                           (cop_schedule){(uint32_t)timeline.halving_levels}, &simulation->costs);
     return simulation;
 }
 
@@ -33,6 +35,25 @@ static bool is_usable(cop_simulation *simulation, const char *what, cop_error *e
     return cop_fail(error, COP_BAD_INPUT, "%s is not admissible %s", what, place.message);
 }
 
+static void note_schedule(cop_simulation *simulation)
+{
+    bool chosen = simulation->config->amr.subcycle == COP_SUBCYCLE_CHEAPEST;
+    simulation->timeline.halving_levels = chosen ? simulation->stepper->schedule.halving_levels : 0;
+}
+
+static bool refine_once(cop_simulation *simulation, bool at_start)
+{
+    bool changed = cop_refine_once(simulation->stepper, simulation->timeline.time, at_start);
+    note_schedule(simulation);
+    return changed;
+}
+
+static void regrid(cop_simulation *simulation)
+{
+    cop_regrid_to_flow(simulation->stepper, simulation->timeline.time);
+    note_schedule(simulation);
+}
+
 cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, cop_error *error)
 {
     cop_mesh *mesh = cop_mesh_create(comm, &config->grid, config->equations.nvar);
@@ -43,7 +64,7 @@ cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, co
             cop_sample_initial(config, mesh->patch[p].key, mesh->patch[p].state);
         if (!is_usable(simulation, "the initial state", error))
             return NULL;
-    } while (cop_refine_once(simulation->stepper, 0, true));
+    } while (refine_once(simulation, true));
     return simulation;
 }
 
@@ -54,9 +75,8 @@ cop_simulation *cop_simulation_resume(const cop_config *config, cop_mesh *mesh,
     if (!is_usable(simulation, "the stored state", error))
         return NULL;
     while (mesh->deepest > config->grid.max_level)
-        cop_regrid_to_flow(simulation->stepper, timeline->time);
-    while (config->refinement_changed &&
-           cop_refine_once(simulation->stepper, timeline->time, false))
+        regrid(simulation);
+    while (config->refinement_changed && refine_once(simulation, false))
         ;
     return simulation;
 }
@@ -138,7 +158,7 @@ bool cop_simulation_step(cop_simulation *simulation, double until, cop_error *er
 
     if (config->grid.max_level > 0 && timeline->step % config->amr.regrid_interval == 0) {
         double started = cop_seconds();
-        cop_regrid_to_flow(simulation->stepper, timeline->time);
+        regrid(simulation);
         timeline->regrids++;
         simulation->costs.seconds[COP_PHASE_REGRID] += cop_seconds() - started;
     }

@@ -57,7 +57,7 @@ typedef struct {
 
 static void exchange(bench *b)
 {
-    cop_partition(b->mesh, false);
+    cop_partition(b->mesh, (cop_schedule){0});
     b->blocks = cop_blocks_create(b->mesh, (int[]){3 * PATCH, 2 * PATCH, 2 * PATCH}, 1);
     b->plan = cop_ghost_plan_create(b->mesh, &b->blocks, LAYERS);
     b->states = cop_alloc((size_t)b->mesh->count, sizeof *b->states);

@@ -192,6 +192,8 @@ static void refusals_name_a_value_that_works(void **state)
         {"amr.region1=0,5,0,6,1", "outside the domain", NULL},
         {"amr.region1=0,0,1", "needs 5 numbers", NULL},
         {"amr.region=0,0,0,1,1", "amr.region1?", NULL},
+        {"amr.subcycle=some", "true, false, cheapest", "amr.subcycle=cheapest"},
+        {"amr.subcycle=cheapest|time.dt=0.1", "time.dt|auto would", "amr.subcycle=auto"},
         {"amr.subcycle=true|scheme.integrator=rk4", "Runge-Kutta|auto would", "amr.subcycle=auto"},
         {"amr.coarsen_below=99", "must not exceed", "amr.coarsen_below=auto"},
         {"amr.criterion=loehner", "did you mean lohner?", "amr.criterion=lohner"},
@@ -239,20 +241,23 @@ static void auto_follows_the_other_keys(void **state)
     static const struct {
         const char *overrides;
         int patch, regrid_interval;
-        bool subcycle;
+        const char *subcycle;
         double cfl;
-    } cases[] = {{"mesh.cells=120,120", 60, 4, false, 0.4},
-                 {"mesh.cells=68,136", 68, 4, false, 0.4},
-                 {"mesh.cells=128,128,128", 32, 4, false, 0.3},
-                 {"mesh.cells=120,120|amr.max_level=1", 20, 2, true, 0.4},
-                 {"amr.max_level=2|scheme.integrator=sfpif3", 16, 1, true, 0.4},
-                 {"amr.max_level=2|scheme.integrator=rk3", 16, 4, false, 0.4},
-                 {"amr.max_level=2|amr.subcycle=no|time.cfl=0.1", 16, 4, false, 0.1}};
+    } cases[] = {{"mesh.cells=120,120", 60, 4, "false", 0.4},
+                 {"mesh.cells=68,136", 68, 4, "false", 0.4},
+                 {"mesh.cells=128,128,128", 32, 4, "false", 0.3},
+                 {"mesh.cells=120,120|amr.max_level=1", 20, 2, "cheapest", 0.4},
+                 {"amr.max_level=2|scheme.integrator=sfpif3", 16, 1, "cheapest", 0.4},
+                 {"amr.max_level=2|time.dt=0.01", 16, 1, "true", 0.4},
+                 {"amr.max_level=2|amr.subcycle=.TRUE.", 16, 1, "true", 0.4},
+                 {"amr.max_level=2|amr.subcycle=Cheapest", 16, 1, "cheapest", 0.4},
+                 {"amr.max_level=2|scheme.integrator=rk3", 16, 4, "false", 0.4},
+                 {"amr.max_level=2|amr.subcycle=no|time.cfl=0.1", 16, 4, "false", 0.1}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         cop_config *config = accepted(BASE, cases[i].overrides);
         assert_int_equal(config->grid.patch, cases[i].patch);
         assert_int_equal(config->amr.regrid_interval, cases[i].regrid_interval);
-        assert_int_equal(config->amr.subcycle, cases[i].subcycle);
+        assert_string_equal(config->amr.subcycle_word, cases[i].subcycle);
         assert_true(config->time.cfl == cases[i].cfl);
         cop_config_destroy(config);
     }
