@@ -95,7 +95,7 @@ static cop_task describe_task(const cop_stepper *stepper, const cop_substep *sub
         .cells = block->cells,
         .time = substep->start,
         .dt = substep->dt,
-        .fastest = stepper->whole.speeds,
+        .fastest = stepper->fastest[block->level],
         .state = operations->place(operations->context, block->cells, scratch->workspace),
         .workspace = scratch->workspace,
     };
@@ -112,7 +112,8 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
     const cop_substep *substep = &round->of_level[block->level];
     const cop_scratch *scratch = cop_stepper_scratch(stepper);
     const cop_task task = describe_task(stepper, substep, block, scratch);
-    const cop_moment moment = cop_stepper_moment(stepper, task.time);
+    cop_moment moment = cop_stepper_moment(stepper, task.time);
+    moment.state = stepper->seen[block->level % COP_VIEWS];
     cop_box box = cop_box_grow(block->cells, stepper->mesh->grid.dim, operations->ghosts);
 
     double started = cop_seconds();

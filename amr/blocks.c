@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCKS_PER_THREAD = 4 };
+enum { BLOCKS_PER_THREAD = 4, BLOCKS_PER_TICK = 16 };
 
 typedef struct {
     const cop_mesh *mesh;
@@ -81,26 +81,35 @@ static int by_level_and_size(const void *first, const void *second)
                                                         : by_level_and_curve(a, b);
 }
 
-static joiner make_joiner(const cop_mesh *mesh, const int most_cells[3], int threads)
+static joiner make_joiner(const cop_mesh *mesh, cop_schedule schedule, const int most_cells[3],
+                          int threads)
 {
     joiner join = {mesh, cop_alloc((size_t)mesh->count, sizeof(bool)), {0}, {0}};
     for (int a = 0; a < 3; a++)
         join.most_tiles[a] = most_cells[a] / mesh->grid.patch;
     /* A level never steps without the finer ones. */
-    for (int p = 0; p < mesh->count; p++)
+    double per_tick = 0;
+    for (int p = 0; p < mesh->count; p++) {
         join.most_patches[mesh->patch[p].key.level]++;
+        per_tick += 1.0 / cop_period(schedule, mesh->deepest, mesh->patch[p].key.level);
+    }
     for (int level = COP_MAX_LEVEL; level > 0; level--)
         join.most_patches[level - 1] += join.most_patches[level];
     for (int level = 0; level <= COP_MAX_LEVEL && threads > 1; level++)
         join.most_patches[level] /= (size_t)threads * BLOCKS_PER_THREAD;
+    const size_t small = (size_t)(per_tick / BLOCKS_PER_TICK);
+    for (int level = 0; level < mesh->deepest && mesh->ranks > 1; level++)
+        if (cop_period(schedule, mesh->deepest, level) > 1 && small < join.most_patches[level])
+            join.most_patches[level] = small;
     return join;
 }
 
-cop_blocks cop_blocks_create(const cop_mesh *mesh, const int most_cells[3], int threads)
+cop_blocks cop_blocks_create(const cop_mesh *mesh, cop_schedule schedule, const int most_cells[3],
+                             int threads)
 {
     size_t count = (size_t)mesh->count;
     cop_blocks blocks = {cop_alloc(count, sizeof(cop_block)), 0, cop_alloc(count, sizeof(int))};
-    joiner join = make_joiner(mesh, most_cells, threads);
+    joiner join = make_joiner(mesh, schedule, most_cells, threads);
     int *unsorted = cop_alloc(count, sizeof *unsorted), *next = unsorted;
     for (int p = 0; p < mesh->count; p++) {
         if (join.taken[p])

@@ -3,6 +3,7 @@
 #define COP_AMR_BLOCKS_H
 
 #include "amr/mesh.h"
+#include "amr/schedule.h"
 
 typedef struct {
     int level;
@@ -21,8 +22,10 @@ typedef struct {
     int *patches; /* of all blocks, in that order */
 } cop_blocks;
 
-/* Joins patches up to `most_cells` along each axis, yet leaves each of `threads` several blocks. */
-cop_blocks cop_blocks_create(const cop_mesh *mesh, const int most_cells[3], int threads);
+/* Joins patches up to `most_cells` along each axis, yet leaves each of `threads` several blocks.
+ * On several ranks, coarse blocks also stay small enough to even out the ticks. */
+cop_blocks cop_blocks_create(const cop_mesh *mesh, cop_schedule schedule, const int most_cells[3],
+                             int threads);
 
 /* How many of the blocks lie on `first_level` or finer. */
 int cop_blocks_from_level(const cop_blocks *blocks, int first_level);

@@ -113,7 +113,7 @@ void cop_channel_open(cop_channel *channel)
     const cop_mesh *mesh = channel->mesh;
     direction *in = &channel->in, *out = &channel->out;
     plan_incoming(channel);
-    out->parcel = cop_post(mesh->comm, in->parcel, in->count, sizeof *in->parcel, &out->count);
+    out->parcel = cop_post(mesh, in->parcel, in->count, sizeof *in->parcel, &out->count);
     lay_out(out, mesh->nvar);
     channel->source = cop_alloc(out->count, sizeof *channel->source);
     for (size_t n = 0; n < out->count; n++)
@@ -134,9 +134,8 @@ static void wait_for(direction *way)
     way->pending.count = 0;
 }
 
-/* Starts one message per rank: sends if `traffic` is given, otherwise receives. */
-static void start_messages(const cop_channel *channel, direction *way, int first_level,
-                           cop_traffic *traffic)
+/* Starts one message per rank. */
+static void start_messages(const cop_channel *channel, direction *way, int first_level)
 {
     for (size_t first = 0, next = 0; first < way->count; first = next) {
         int rank = way->parcel[first].rank;
@@ -148,21 +147,19 @@ static void start_messages(const cop_channel *channel, direction *way, int first
         double *data = way->data + way->offset[first];
         int doubles = (int)(way->offset[end] - way->offset[first]), tag = (int)channel->tag;
         MPI_Request *request = &way->pending.item[way->pending.count++];
-        if (traffic == NULL) {
+        if (way == &channel->in) {
             MPI_Irecv(data, doubles, MPI_DOUBLE, rank, tag, channel->mesh->comm, request);
         } else {
             MPI_Isend(data, doubles, MPI_DOUBLE, rank, tag, channel->mesh->comm, request);
-            traffic->messages++;
-            traffic->bytes += doubles * (int64_t)sizeof(double);
+            cop_count_message(channel->mesh, (size_t)doubles * sizeof(double));
         }
     }
 }
 
-void cop_channel_start(cop_channel *channel, int first_level, cop_packer *pack, const void *context,
-                       cop_traffic *traffic)
+void cop_channel_start(cop_channel *channel, int first_level, cop_packer *pack, const void *context)
 {
     direction *out = &channel->out;
-    start_messages(channel, &channel->in, first_level, NULL);
+    start_messages(channel, &channel->in, first_level);
     wait_for(out);
     if (out->count == 0)
         return;
@@ -170,7 +167,7 @@ void cop_channel_start(cop_channel *channel, int first_level, cop_packer *pack, 
     for (size_t n = 0; n < out->count; n++)
         if (out->parcel[n].level >= first_level)
             pack(context, channel->source[n], &out->parcel[n], field_of(out, n));
-    start_messages(channel, out, first_level, traffic);
+    start_messages(channel, out, first_level);
 }
 
 void cop_channel_wait(cop_channel *channel)

@@ -14,11 +14,6 @@ typedef struct {
     cop_box box;
 } cop_parcel;
 
-/* What has been sent. */
-typedef struct {
-    int64_t messages, bytes;
-} cop_traffic;
-
 /* Fills `out`, counted from the lower corner of the parcel's box, from local patch `patch`.
  * Runs in many threads. */
 typedef void cop_packer(const void *context, int patch, const cop_parcel *parcel, cop_field out);
@@ -36,9 +31,9 @@ void cop_channel_open(cop_channel *channel);
 /* Sets flags[patch] for each local patch of which a finer level has ordered a parcel. */
 void cop_channel_flag_read_by_finer(const cop_channel *channel, bool *flags);
 
-/* Collective. Starts a round for `first_level` and finer, and adds to `traffic`. */
-void cop_channel_start(cop_channel *channel, int first_level, cop_packer *pack, const void *context,
-                       cop_traffic *traffic);
+/* Collective. Starts a round for `first_level` and finer. The parcels of coarser levels stay. */
+void cop_channel_start(cop_channel *channel, int first_level, cop_packer *pack,
+                       const void *context);
 
 /* Waits until the round's parcels have come. */
 void cop_channel_wait(cop_channel *channel);

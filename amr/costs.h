@@ -1,4 +1,4 @@
-/* Where a rank's time goes, and what it sends. */
+/* Where a rank's time goes, and how evenly the ranks work. */
 #ifndef COP_AMR_COSTS_H
 #define COP_AMR_COSTS_H
 
@@ -16,8 +16,9 @@ typedef enum {
 /* What this process has spent on this rank since it started or resumed. */
 typedef struct {
     double seconds[COP_PHASE_COUNT];
-    int64_t messages, bytes; /* sent for ghost fill and flux correction */
     int64_t cell_updates;
+    /* Patches advanced, summed over the rounds: by all ranks, and by each round's busiest. */
+    int64_t advances, busiest_advances;
 } cop_costs;
 
 #endif

@@ -63,8 +63,7 @@ cop_key_map cop_demands_deliver(const cop_mesh *mesh, cop_demands *sets, int cou
     if (away.list.count > 0)
         qsort(away.list.item, away.list.count, sizeof(cop_demand), compare_ranks);
     size_t received = 0;
-    cop_demand *inbox =
-        cop_post(mesh->comm, away.list.item, away.list.count, sizeof *inbox, &received);
+    cop_demand *inbox = cop_post(mesh, away.list.item, away.list.count, sizeof *inbox, &received);
     for (size_t n = 0; n < received; n++)
         add_with_ancestors(&places, inbox[n].key);
     free(inbox);

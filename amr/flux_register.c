@@ -138,9 +138,9 @@ static void pack(const void *context, int patch, const cop_parcel *parcel, cop_f
     cop_copy_cells(out, record, parcel->box, fluxes->mesh->nvar);
 }
 
-void cop_flux_exchange(cop_flux_register *fluxes, int first_level, cop_traffic *traffic)
+void cop_flux_exchange(cop_flux_register *fluxes, int first_level)
 {
-    cop_channel_start(fluxes->channel, first_level, pack, fluxes, traffic);
+    cop_channel_start(fluxes->channel, first_level, pack, fluxes);
     cop_channel_wait(fluxes->channel);
 }
 

@@ -23,7 +23,7 @@ void cop_flux_record(cop_flux_register *fluxes, int patch, int axis, int side, c
                      double dt, bool adds);
 
 /* Collective. Brings the fine records to the patches of `first_level` and finer. */
-void cop_flux_exchange(cop_flux_register *fluxes, int first_level, cop_traffic *traffic);
+void cop_flux_exchange(cop_flux_register *fluxes, int first_level);
 
 /* Then corrects the `state` of one such patch. `scratch` holds a patch's state. Different patches
  * may be corrected in different threads. */

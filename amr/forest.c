@@ -250,11 +250,11 @@ static void adapt(cop_forest *forest, const cop_mark *marks)
     p4est_balance(forest->p4est, P4EST_CONNECT_FULL, NULL);
 }
 
-static void partition(cop_forest *forest, const int *weights)
+static void partition(cop_forest *forest, const int *weights, bool whole_families)
 {
     FOR_LEAVES (forest->p4est, tree, leaf, n)
         leaf->p.user_int = weights[n];
-    p4est_partition_ext(forest->p4est, 1, number_of);
+    p4est_partition_ext(forest->p4est, whole_families, number_of);
 }
 
 const cop_forest_operations OPERATIONS = {

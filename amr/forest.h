@@ -39,8 +39,8 @@ typedef struct {
     /* Refines marked leaves, coarsens families marked throughout, and restores full 2:1 balance.
      * No leaf changes rank, and no place changes by more than one level. */
     void (*adapt)(cop_forest *forest, const cop_mark *marks);
-    /* Evens out the weights, keeping each family of leaves on one rank. */
-    void (*partition)(cop_forest *forest, const int *weights);
+    /* Evens out the weights, if need be at the price of keeping each family on one rank. */
+    void (*partition)(cop_forest *forest, const int *weights, bool whole_families);
 } cop_forest_operations;
 
 extern const cop_forest_operations cop_forest_2d, cop_forest_3d;

@@ -23,9 +23,9 @@ static void pack(const void *moment, int patch, const cop_parcel *parcel, cop_fi
     read_patch(moment, patch, parcel->kind, parcel->box, out);
 }
 
-void cop_exchange_start(const cop_moment *moment, int first_level, cop_traffic *traffic)
+void cop_exchange_start(const cop_moment *moment, int first_level)
 {
-    cop_channel_start(moment->plan->channel, first_level, pack, moment, traffic);
+    cop_channel_start(moment->plan->channel, first_level, pack, moment);
 }
 
 void cop_exchange_wait(const cop_moment *moment)

@@ -15,8 +15,9 @@ typedef struct {
 } cop_moment;
 
 /* Collective. Starts the one exchange that serves the blocks of `first_level` and finer. Blocks
- * that are not `remote` can be gathered at once. */
-void cop_exchange_start(const cop_moment *moment, int first_level, cop_traffic *traffic);
+ * that are not `remote` can be gathered at once. What comes for a level stays until its next
+ * exchange. */
+void cop_exchange_start(const cop_moment *moment, int first_level);
 
 /* Waits until the other blocks can be gathered too. */
 void cop_exchange_wait(const cop_moment *moment);

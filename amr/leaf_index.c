@@ -23,6 +23,18 @@ void cop_leaf_index_clear(cop_leaf_index *index)
     *index = (cop_leaf_index){0};
 }
 
+/* Whether this rank's first leaf belongs to a family that begins on another rank. */
+static bool begins_within_family(const cop_mesh *mesh)
+{
+    if (mesh->count == 0 || mesh->patch[0].key.level == 0)
+        return false;
+    const cop_key parent = cop_key_parent(mesh->patch[0].key);
+    for (int child = 0; child < 1 << mesh->grid.dim; child++)
+        if (cop_key_map_find(&mesh->index->numbers, cop_key_child(parent, child)) == COP_ABSENT)
+            return false;
+    return !cop_key_equal(mesh->patch[0].key, cop_key_child(parent, 0));
+}
+
 void cop_leaf_index_update(cop_mesh *mesh)
 {
     const cop_forest_operations *forest = cop_forest_of(&mesh->grid);
@@ -40,7 +52,10 @@ void cop_leaf_index_update(cop_mesh *mesh)
     const int64_t *first = forest->first_leaves(mesh->forest);
     mesh->first = first[mesh->rank];
     mesh->total = first[mesh->ranks];
-    MPI_Allreduce(MPI_IN_PLACE, &mesh->deepest, 1, MPI_INT, MPI_MAX, mesh->comm);
+    int largest[2] = {mesh->deepest, begins_within_family(mesh)};
+    MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPI_INT, MPI_MAX, mesh->comm);
+    mesh->deepest = largest[0];
+    mesh->families_split = largest[1];
 }
 
 bool cop_find_leaf(const cop_mesh *mesh, cop_key key, cop_leaf *leaf)

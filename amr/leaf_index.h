@@ -20,7 +20,7 @@ typedef struct {
 /* The forest's local leaves as new patches without states, to be freed. */
 cop_patch *cop_forest_patches(const cop_mesh *mesh, int *count);
 
-/* Collective. Brings the index, and the mesh's `first`, `total` and `deepest`, up to date with
+/* Collective. Brings the index, and the mesh's summaries of all leaves, up to date with
  * its forest and patches. */
 void cop_leaf_index_update(cop_mesh *mesh);
 

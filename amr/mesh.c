@@ -12,6 +12,7 @@ static cop_mesh *mesh_of_forest(MPI_Comm comm, const cop_grid *grid, int nvar, c
     MPI_Comm_rank(comm, &mesh->rank);
     MPI_Comm_size(comm, &mesh->ranks);
     mesh->index = cop_alloc(1, sizeof *mesh->index);
+    mesh->sent = cop_alloc(1, sizeof *mesh->sent);
     mesh->pool = cop_alloc(1, sizeof *mesh->pool);
     mesh->pool->doubles = (size_t)nvar * cop_patch_cells(grid);
     mesh->patch = cop_forest_patches(mesh, &mesh->count);
@@ -54,6 +55,7 @@ void cop_mesh_destroy(cop_mesh *mesh)
     free(mesh->patch);
     cop_pool_clear(mesh->pool);
     free(mesh->pool);
+    free(mesh->sent);
     cop_leaf_index_clear(mesh->index);
     free(mesh->index);
     cop_forest_of(&mesh->grid)->destroy(mesh->forest);

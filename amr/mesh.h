@@ -14,6 +14,11 @@ typedef struct {
     double *state; /* dense [variable][z][y][x], without ghosts */
 } cop_patch;
 
+/* What a rank has sent. p4est's own messages, which hold keys alone, are not counted. */
+typedef struct {
+    int64_t messages, bytes;
+} cop_traffic;
+
 /* Leaves follow the space-filling curve, rank after rank. Neither that order nor the set of
  * leaves depends on the number of ranks. A rank may have none. */
 typedef struct {
@@ -25,10 +30,18 @@ typedef struct {
     int count;
     int64_t first, total; /* the global number of patch[0], and the leaves on all ranks */
     int deepest;          /* the finest level on any rank */
+    bool families_split;  /* whether any family of leaves lies on more than one rank */
+    cop_traffic *sent;
     struct cop_forest *forest;
     struct cop_pool *pool;
     struct cop_leaf_index *index;
 } cop_mesh;
+
+static inline void cop_count_message(const cop_mesh *mesh, size_t bytes)
+{
+    mesh->sent->messages++;
+    mesh->sent->bytes += (int64_t)bytes;
+}
 
 /* A view of values laid out like a patch's state. */
 static inline cop_field cop_patch_field(const cop_grid *grid, double *values)

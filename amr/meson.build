@@ -11,6 +11,7 @@ endforeach
 
 amr_sources = files(
   'advance.c',
+  'agenda.c',
   'agree.c',
   'blocks.c',
   'boundary.c',

@@ -9,15 +9,24 @@
 
 typedef COP_LIST(MPI_Request) requests;
 
-static void partition_forest(cop_mesh *mesh, cop_schedule schedule)
+static void partition_forest(cop_mesh *mesh, cop_schedule schedule, bool whole_families)
 {
     enum { MOST_DOUBLINGS = 24 }; /* keeps the sum of all weights within 64 bits */
+    enum { MANY_FAMILIES = 32 };  /* of the finest level, in a rank's share of the work */
+    const int heaviest = cop_halvings(schedule, mesh->deepest);
+    const int lightest = cop_max_int(0, heaviest - MOST_DOUBLINGS);
     int *weights = cop_alloc((size_t)mesh->count, sizeof *weights);
-    int lightest = cop_max_int(0, cop_halvings(schedule, mesh->deepest) - MOST_DOUBLINGS);
-    for (int p = 0; p < mesh->count; p++)
-        weights[p] =
-            1 << cop_max_int(0, cop_halvings(schedule, mesh->patch[p].key.level) - lightest);
-    cop_forest_of(&mesh->grid)->partition(mesh->forest, weights);
+    int64_t total = 0;
+    for (int p = 0; p < mesh->count; p++) {
+        int halvings = cop_halvings(schedule, mesh->patch[p].key.level);
+        total += weights[p] = 1 << cop_max_int(0, halvings - lightest);
+    }
+    if (!whole_families && mesh->deepest > 0) {
+        MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_INT64_T, MPI_SUM, mesh->comm);
+        int64_t family = (int64_t)1 << (mesh->grid.dim + heaviest - lightest);
+        whole_families = total / mesh->ranks >= MANY_FAMILIES * family;
+    }
+    cop_forest_of(&mesh->grid)->partition(mesh->forest, weights, whole_families);
     free(weights);
 }
 
@@ -54,6 +63,7 @@ static void move_states(cop_mesh *mesh, const int64_t *before, const int64_t *af
         COP_APPEND(pending, MPI_REQUEST_NULL);
         MPI_Isend(mesh->patch[p].state, doubles, MPI_DOUBLE, rank, COP_TAG_PATCH, mesh->comm,
                   &pending.item[pending.count - 1]);
+        cop_count_message(mesh, (size_t)doubles * sizeof(double));
     }
     MPI_Waitall((int)pending.count, pending.item, MPI_STATUSES_IGNORE);
     free(pending.item);
@@ -61,14 +71,14 @@ static void move_states(cop_mesh *mesh, const int64_t *before, const int64_t *af
         cop_pool_give(mesh->pool, mesh->patch[p].state);
 }
 
-void cop_partition(cop_mesh *mesh, cop_schedule schedule)
+void cop_partition(cop_mesh *mesh, cop_schedule schedule, bool whole_families)
 {
     if (mesh->ranks > 1) {
         const cop_forest_operations *forest = cop_forest_of(&mesh->grid);
         size_t entries = (size_t)mesh->ranks + 1;
         int64_t *before = cop_alloc(entries, sizeof *before);
         memcpy(before, forest->first_leaves(mesh->forest), entries * sizeof *before);
-        partition_forest(mesh, schedule);
+        partition_forest(mesh, schedule, whole_families);
         int count = 0;
         cop_patch *fresh = cop_forest_patches(mesh, &count);
         move_states(mesh, before, forest->first_leaves(mesh->forest), fresh, count);

@@ -5,9 +5,10 @@
 #include "amr/mesh.h"
 #include "amr/schedule.h"
 
-/* Collective. Moves patches along the curve so that each rank has equal work, and each family of
- * leaves lies on one rank: only then is coarsening independent of the number of ranks. A leaf's
- * work is its number of substeps. Voids all plans. */
-void cop_partition(cop_mesh *mesh, cop_schedule schedule);
+/* Collective. Moves patches along the curve so that each rank has equal work; a leaf's is its
+ * number of substeps. A regrid needs `whole_families`, each on one rank, since coarsening would
+ * otherwise depend on the partition. They are kept so anyway where that costs little. Voids all
+ * plans. */
+void cop_partition(cop_mesh *mesh, cop_schedule schedule, bool whole_families);
 
 #endif

@@ -15,7 +15,7 @@ static int rank_of(const char *record)
     return rank;
 }
 
-static requests send_all(MPI_Comm comm, const char *records, size_t count, size_t size)
+static requests send_all(const cop_mesh *mesh, const char *records, size_t count, size_t size)
 {
     requests sends = {0};
     for (size_t first = 0, end = 0; first < count; first = end) {
@@ -24,7 +24,8 @@ static requests send_all(MPI_Comm comm, const char *records, size_t count, size_
             end++;
         COP_APPEND(sends, MPI_REQUEST_NULL);
         MPI_Issend(records + first * size, (int)((end - first) * size), MPI_BYTE, rank,
-                   COP_TAG_POST, comm, &sends.item[sends.count - 1]);
+                   COP_TAG_POST, mesh->comm, &sends.item[sends.count - 1]);
+        cop_count_message(mesh, (end - first) * size);
     }
     return sends;
 }
@@ -48,9 +49,11 @@ static char *receive_any(MPI_Comm comm, char *inbox, size_t *count, size_t size)
 }
 
 /* A rank enters a barrier once all that it sent has been taken, and receives until it ends. */
-void *cop_post(MPI_Comm comm, const void *records, size_t count, size_t size, size_t *received)
+void *cop_post(const cop_mesh *mesh, const void *records, size_t count, size_t size,
+               size_t *received)
 {
-    requests sends = send_all(comm, records, count, size);
+    MPI_Comm comm = mesh->comm;
+    requests sends = send_all(mesh, records, count, size);
     char *inbox = cop_alloc(0, size);
     *received = 0;
     for (int taken = 0; !taken;) {

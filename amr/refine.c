@@ -79,14 +79,17 @@ static bool choose_schedule(cop_stepper *stepper)
 static bool regrid_once(cop_stepper *stepper, pass how, bool *deeper)
 {
     const bool rescheduled = choose_schedule(stepper);
+    const bool reunited = stepper->mesh->families_split;
+    if (reunited)
+        cop_stepper_plan_regrid(stepper);
     const cop_moment moment = cop_stepper_moment(stepper, how.time);
-    cop_exchange_start(&moment, 0, &(cop_traffic){0});
+    cop_exchange_start(&moment, 0);
     cop_exchange_wait(&moment);
     cop_mark *marks = cop_alloc((size_t)stepper->mesh->count, sizeof *marks);
     *deeper = mark_patches(stepper, &moment, how, marks);
     bool changed = cop_regrid(stepper->mesh, &moment, marks);
     free(marks);
-    if (changed || rescheduled) {
+    if (changed || rescheduled || reunited) {
         cop_stepper_plan(stepper);
         cop_survey_mesh(stepper, how.time);
     }

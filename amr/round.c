@@ -3,60 +3,68 @@
 #include "amr/advance.h"
 #include "base/clock.h"
 
-/* Advances those of the first `count` blocks that need parcels, or those that do not. */
-static void advance_blocks(cop_stepper *stepper, const cop_round *round, int count, bool remote)
+/* Notes what the blocks of the starting levels are to see, in whichever tick they advance. The next
+ * coarser level is then at the middle of its substep. */
+static void fix_views(cop_stepper *stepper, int first_level)
 {
+    const cop_blocks *blocks = &stepper->blocks;
+    for (int b = 0, end = cop_blocks_from_level(blocks, first_level - 1); b < end; b++) {
+        const cop_block *block = &blocks->block[b];
+        const int level = block->level;
+        for (const int *p = block->patch; p < block->patch + block->count; p++) {
+            const cop_patch_work *work = &stepper->work[*p];
+            stepper->visible[*p] = level >= first_level ? work->latest : work->half;
+            for (int reader = cop_max_int(level - 1, first_level); reader <= level + 1; reader++)
+                stepper->seen[reader % COP_VIEWS][*p] = stepper->visible[*p];
+        }
+    }
+    for (int level = first_level; level <= stepper->mesh->deepest; level++)
+        stepper->fastest[level] = stepper->whole.speeds;
+}
+
+/* Advances those blocks of this round that need its parcels, or those that do not. Returns the
+ * number of their patches. */
+static int64_t advance_blocks(cop_stepper *stepper, const cop_round *round, bool after_parcels)
+{
+    int64_t patches = 0;
+    int count = 0;
+    for (int b = 0; b < stepper->blocks.count; b++) {
+        const int age = round->of_level[stepper->blocks.block[b].level].age;
+        if (stepper->delay[b] == age &&
+            after_parcels == (age == 0 && stepper->ghost_plan->of_block[b].remote)) {
+            stepper->due[count++] = b;
+            patches += stepper->blocks.block[b].count;
+        }
+    }
     double seconds[COP_PHASE_COUNT] = {0}, started = cop_seconds();
 #pragma omp parallel for schedule(dynamic) reduction(+ : seconds[:COP_PHASE_COUNT])
-    for (int b = 0; b < count; b++)
-        if (stepper->ghost_plan->of_block[b].remote == remote)
-            cop_advance_block(stepper, round, b, seconds);
+    for (int n = 0; n < count; n++)
+        cop_advance_block(stepper, round, stepper->due[n], seconds);
     double rest = cop_seconds() - started;
     for (int phase = 0; phase < COP_PHASE_COUNT; phase++) {
         stepper->costs->seconds[phase] += seconds[phase] / stepper->threads;
         rest -= seconds[phase] / stepper->threads;
     }
     stepper->costs->seconds[COP_PHASE_ADVANCE] += rest;
+    return patches;
 }
 
-static void charge(cop_costs *costs, cop_phase phase, double started, cop_traffic traffic)
+int64_t cop_advance_levels(cop_stepper *stepper, const cop_round *round)
 {
-    costs->seconds[phase] += cop_seconds() - started;
-    costs->messages += traffic.messages;
-    costs->bytes += traffic.bytes;
-}
-
-/* A level that is still within its substep is next read at the middle of it. */
-static void reveal_results(const cop_stepper *stepper, const cop_round *round)
-{
-    int first = cop_min_int(round->first_level, round->done_level);
-    for (int b = 0, end = cop_blocks_from_level(&stepper->blocks, first); b < end; b++) {
-        const cop_block *block = &stepper->blocks.block[b];
-        for (const int *patch = block->patch; patch < block->patch + block->count; patch++) {
-            const cop_patch_work *work = &stepper->work[*patch];
-            stepper->visible[*patch] =
-                block->level >= round->done_level ? work->latest : work->half;
-        }
-    }
-}
-
-void cop_advance_levels(cop_stepper *stepper, const cop_round *round)
-{
+    double *seconds = &stepper->costs->seconds[COP_PHASE_GHOST_FILL], started = cop_seconds();
+    fix_views(stepper, round->first_level);
     const cop_moment moment =
         cop_stepper_moment(stepper, round->of_level[round->first_level].start);
-    int count = cop_blocks_from_level(&stepper->blocks, round->first_level);
-    cop_traffic traffic = {0};
-    double started = cop_seconds();
-    cop_exchange_start(&moment, round->first_level, &traffic);
-    charge(stepper->costs, COP_PHASE_GHOST_FILL, started, traffic);
-    advance_blocks(stepper, round, count, false);
+    cop_exchange_start(&moment, round->first_level);
+    *seconds += cop_seconds() - started;
+    int64_t patches = advance_blocks(stepper, round, false);
     if (stepper->mesh->ranks > 1) {
         started = cop_seconds();
         cop_exchange_wait(&moment);
-        charge(stepper->costs, COP_PHASE_GHOST_FILL, started, (cop_traffic){0});
-        advance_blocks(stepper, round, count, true);
+        *seconds += cop_seconds() - started;
+        patches += advance_blocks(stepper, round, true);
     }
-    reveal_results(stepper, round);
+    return patches;
 }
 
 bool cop_correct_levels(cop_stepper *stepper, const cop_round *round)
@@ -64,14 +72,13 @@ bool cop_correct_levels(cop_stepper *stepper, const cop_round *round)
     int level = round->done_level;
     if (stepper->fluxes == NULL || (level > 0 && level == stepper->mesh->deepest))
         return false;
-    cop_traffic traffic = {0};
     double started = cop_seconds();
-    cop_flux_exchange(stepper->fluxes, level, &traffic);
+    cop_flux_exchange(stepper->fluxes, level);
     int first = cop_blocks_from_level(&stepper->blocks, stepper->mesh->deepest);
     int end = cop_blocks_from_level(&stepper->blocks, level);
 #pragma omp parallel for schedule(dynamic)
     for (int b = first; b < end; b++)
         cop_correct_block(stepper, round, b);
-    charge(stepper->costs, COP_PHASE_FLUX_CORRECTION, started, traffic);
+    stepper->costs->seconds[COP_PHASE_FLUX_CORRECTION] += cop_seconds() - started;
     return true;
 }

@@ -6,17 +6,11 @@ static double time_of_tick(const cop_timetable *table, int tick)
                                     : table->start + tick * (table->dt / cop_ticks(table));
 }
 
-/* The ticks in one of the level's substeps. */
-static int period_of(const cop_timetable *table, int level)
-{
-    return cop_ticks(table) >> cop_halvings(table->schedule, level);
-}
-
 /* The coarsest level whose substeps meet at the start of this tick. */
 static int level_meeting_at(const cop_timetable *table, int tick)
 {
     int level = 0;
-    while (tick % period_of(table, level) != 0)
+    while (tick % cop_period(table->schedule, table->deepest, level) != 0)
         level++;
     return level;
 }
@@ -24,7 +18,7 @@ static int level_meeting_at(const cop_timetable *table, int tick)
 static cop_substep substep_at(const cop_timetable *table, int level, int tick, int stage)
 {
     const cop_stage_span *span = &table->stage[stage];
-    const int period = period_of(table, level), number = tick / period;
+    const int period = cop_period(table->schedule, table->deepest, level), number = tick / period;
     const double start = time_of_tick(table, number * period);
     const double dt = ldexp(table->dt, -cop_halvings(table->schedule, level));
     return (cop_substep){
@@ -32,6 +26,7 @@ static cop_substep substep_at(const cop_timetable *table, int level, int tick, i
         .dt = dt * span->length,
         .end = stage + 1 < table->stages ? start + span[1].start * dt
                                          : time_of_tick(table, (number + 1) * period),
+        .age = tick % period,
         .second = cop_level_halves(table->schedule, level) && number % 2 == 1,
     };
 }

@@ -20,6 +20,12 @@ static inline int cop_halvings(cop_schedule schedule, int level)
     return __builtin_popcount(schedule.halving_levels & ((2U << level) - 2));
 }
 
+/* The ticks in one of the level's substeps. */
+static inline int cop_period(cop_schedule schedule, int deepest, int level)
+{
+    return 1 << (cop_halvings(schedule, deepest) - cop_halvings(schedule, level));
+}
+
 /* One step of the whole mesh. */
 typedef struct {
     cop_schedule schedule;
@@ -33,6 +39,7 @@ typedef struct {
 typedef struct {
     double start, dt;
     double end;  /* the time at which its result stands */
+    int age;     /* ticks since its start */
     bool second; /* of two within one of the next coarser level */
 } cop_substep;
 
@@ -46,7 +53,7 @@ typedef struct {
 
 static inline int cop_ticks(const cop_timetable *table)
 {
-    return 1 << cop_halvings(table->schedule, table->deepest);
+    return cop_period(table->schedule, table->deepest, 0);
 }
 
 cop_round cop_plan_round(const cop_timetable *table, int tick, int stage);

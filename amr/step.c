@@ -9,13 +9,15 @@ static const double courant_slack = 1.15;
 
 static void take_round(cop_stepper *stepper, const cop_round *round, cop_step_report *report)
 {
-    cop_advance_levels(stepper, round);
+    const int64_t advances = cop_advance_levels(stepper, round);
     report->ghost_exchanges++;
     report->flux_corrections += cop_correct_levels(stepper, round);
 
     double started = cop_seconds();
-    cop_survey_reduce(stepper, round->done_level);
+    cop_survey_reduce(stepper, round->done_level, advances);
     stepper->costs->seconds[COP_PHASE_TIME_STEP] += cop_seconds() - started;
+    stepper->costs->advances += stepper->whole.advances;
+    stepper->costs->busiest_advances += stepper->whole.most_advances;
     for (int level = round->done_level; level <= stepper->mesh->deepest; level++)
         cop_add_events(&report->events, &stepper->of_level[level].events);
 }

@@ -1,5 +1,6 @@
 #include "amr/stepper.h"
 
+#include "amr/agenda.h"
 #include "amr/estimate.h"
 #include "amr/partition.h"
 #include "amr/pool.h"
@@ -62,9 +63,14 @@ static void drop_plans(cop_stepper *stepper)
         cop_pool_give(pool, work->kept);
     }
     free(stepper->work);
+    free(stepper->delay);
+    free(stepper->due);
     free(stepper->visible);
+    for (int view = 0; view < COP_VIEWS; view++)
+        free(stepper->seen[view]);
     if (stepper->fluxes != NULL)
         cop_flux_register_destroy(stepper->fluxes);
+    stepper->fluxes = NULL;
     cop_ghost_plan_destroy(stepper->ghost_plan);
     cop_blocks_clear(&stepper->blocks);
 }
@@ -91,21 +97,41 @@ double cop_states_per_patch(int stages, bool keeps, bool subcycled)
     return 2 + (stages > 1 || subcycled) + keeps + (subcycled ? read_by_finer : 0);
 }
 
-void cop_stepper_plan(cop_stepper *stepper)
+static void plan_ghosts(cop_stepper *stepper, bool whole_families)
 {
     cop_mesh *mesh = stepper->mesh;
     const cop_operations *operations = &stepper->operations;
     drop_plans(stepper);
-    cop_partition(mesh, stepper->schedule);
-    stepper->blocks = cop_blocks_create(mesh, operations->most_cells, stepper->threads);
+    cop_partition(mesh, stepper->schedule, whole_families);
+    stepper->blocks =
+        cop_blocks_create(mesh, stepper->schedule, operations->most_cells, stepper->threads);
     stepper->ghost_plan = cop_ghost_plan_create(mesh, &stepper->blocks, operations->ghosts);
+    const size_t patches = (size_t)mesh->count, blocks = (size_t)stepper->blocks.count;
+    stepper->count = mesh->count;
+    stepper->work = cop_alloc(patches, sizeof *stepper->work);
+    stepper->delay = cop_alloc(blocks, sizeof *stepper->delay);
+    stepper->due = cop_alloc(blocks, sizeof *stepper->due);
+    stepper->visible = cop_alloc(patches, sizeof *stepper->visible);
+    for (int view = 0; view < COP_VIEWS; view++)
+        stepper->seen[view] = cop_alloc(patches, sizeof *stepper->seen[view]);
+    cop_stepper_rewind(stepper);
+}
+
+void cop_stepper_plan(cop_stepper *stepper)
+{
+    const cop_mesh *mesh = stepper->mesh;
+    plan_ghosts(stepper, false);
     if (stepper->policy.flux_correction && mesh->grid.max_level > 0)
         stepper->fluxes = cop_flux_register_create(mesh);
-    stepper->count = mesh->count;
-    stepper->work = cop_alloc((size_t)mesh->count, sizeof *stepper->work);
-    stepper->visible = cop_alloc((size_t)mesh->count, sizeof *stepper->visible);
+    if (mesh->ranks > 1)
+        cop_plan_delays(&stepper->blocks, stepper->ghost_plan->read_by_finer, stepper->schedule,
+                        mesh->deepest, stepper->delay);
     take_buffers(stepper);
-    cop_stepper_rewind(stepper);
+}
+
+void cop_stepper_plan_regrid(cop_stepper *stepper)
+{
+    plan_ghosts(stepper, true);
 }
 
 void cop_stepper_rewind(cop_stepper *stepper)
@@ -119,7 +145,7 @@ void cop_stepper_commit(cop_stepper *stepper)
     for (int p = 0; p < stepper->count; p++) {
         cop_patch_work *work = &stepper->work[p];
         work->buffer[work->latest == work->buffer[1]] = stepper->mesh->patch[p].state;
-        stepper->mesh->patch[p].state = work->latest;
+        stepper->visible[p] = stepper->mesh->patch[p].state = work->latest;
     }
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     int64_t patches;
     int64_t unsound; /* those with a state that is not admissible */
     cop_events events;
+    int64_t advances, most_advances; /* of patches in the last round: all, and the most on a rank */
 } cop_survey;
 
 /* The patch's own state stays untouched until a whole step has succeeded. */
@@ -37,6 +38,8 @@ typedef struct {
     size_t size;
 } cop_scratch;
 
+enum { COP_VIEWS = 3 }; /* a patch is read by its own level and the two beside it */
+
 typedef struct cop_stepper {
     cop_mesh *mesh;
     cop_operations operations;
@@ -51,7 +54,13 @@ typedef struct cop_stepper {
     cop_flux_register *fluxes; /* NULL without flux correction */
     int count;
     cop_patch_work *work;
-    double **visible; /* per patch: the state that ghost fill reads */
+    int *delay;       /* per block; see agenda.h */
+    int *due;         /* room for the numbers of a round's blocks */
+    double **visible; /* per patch: its state at the start of the round, where that is read */
+    /* What was visible when a level's substep began, at [level % COP_VIEWS], and the speeds then.
+     */
+    double **seen[COP_VIEWS];
+    cop_speeds fastest[COP_MAX_LEVEL + 1];
 
     /* On all ranks together, as of the end of each level's last substep or stage. */
     cop_survey of_level[COP_MAX_LEVEL + 1], whole;
@@ -67,10 +76,13 @@ cop_stepper *cop_stepper_create(cop_mesh *mesh, const cop_operations *operations
 /* Collective. Partitions the mesh and plans for it, after a change of the mesh or the schedule. */
 void cop_stepper_plan(cop_stepper *stepper);
 
+/* Collective. Brings each family of leaves onto one rank, with plans that serve a regrid alone. */
+void cop_stepper_plan_regrid(cop_stepper *stepper);
+
 /* Makes the patches' own states the latest and the visible ones. */
 void cop_stepper_rewind(cop_stepper *stepper);
 
-/* Makes the latest states the patches' own. */
+/* Makes the latest states the patches' own and the visible ones. */
 void cop_stepper_commit(cop_stepper *stepper);
 
 /* The visible states, as standing at `time`. */

@@ -23,6 +23,9 @@ static void merge(cop_survey *into, const cop_survey *part)
     into->patches += part->patches;
     into->unsound += part->unsound;
     cop_add_events(&into->events, &part->events);
+    into->advances += part->advances;
+    if (part->most_advances > into->most_advances)
+        into->most_advances = part->most_advances;
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature.
@@ -73,7 +76,7 @@ bool cop_survey_patch(const cop_stepper *stepper, int patch, double time)
     return sound;
 }
 
-void cop_survey_reduce(cop_stepper *stepper, int first_level)
+void cop_survey_reduce(cop_stepper *stepper, int first_level, int64_t advances)
 {
     const int deepest = stepper->mesh->deepest;
     for (int level = first_level; level <= deepest; level++)
@@ -83,6 +86,8 @@ void cop_survey_reduce(cop_stepper *stepper, int first_level)
         for (int n = 0; n < block->count; n++)
             merge(&stepper->of_level[block->level], &stepper->work[block->patch[n]].survey);
     }
+    /* Every reduction includes the deepest level. */
+    stepper->of_level[deepest].advances = stepper->of_level[deepest].most_advances = advances;
     MPI_Allreduce(MPI_IN_PLACE, &stepper->of_level[first_level], deepest + 1 - first_level,
                   stepper->survey_type, stepper->survey_merge, stepper->mesh->comm);
     stepper->whole = (cop_survey){0};
@@ -95,7 +100,7 @@ void cop_survey_mesh(cop_stepper *stepper, double time)
 #pragma omp parallel for schedule(dynamic, 8)
     for (int p = 0; p < stepper->mesh->count; p++)
         cop_survey_patch(stepper, p, time);
-    cop_survey_reduce(stepper, 0);
+    cop_survey_reduce(stepper, 0, 0);
 }
 
 double cop_crossing_rate(const cop_grid *grid, const cop_speeds *speeds)

@@ -9,8 +9,8 @@
 bool cop_survey_patch(const cop_stepper *stepper, int patch, double time);
 
 /* Collective, with one reduction. Renews the surveys of `first_level` and finer from their
- * patches', and then that of the whole mesh. */
-void cop_survey_reduce(cop_stepper *stepper, int first_level);
+ * patches', and then that of the whole mesh, which also learns of this rank's `advances`. */
+void cop_survey_reduce(cop_stepper *stepper, int first_level, int64_t advances);
 
 /* Collective. Surveys all patches, which stand at `time`, and reduces. */
 void cop_survey_mesh(cop_stepper *stepper, double time);

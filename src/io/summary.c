@@ -115,7 +115,8 @@ static void add_loads(cJSON *root, const cop_simulation *simulation, const cop_o
     enum { MESSAGES, BYTES, UPDATES, PEAK, INITIAL, LOADS };
     static const char *const names[] = {"messages", "bytes", "cell_updates"};
     const cop_costs *costs = &simulation->costs;
-    int64_t own[LOADS] = {costs->messages, costs->bytes, costs->cell_updates, outcome->peak_memory,
+    const cop_traffic *sent = simulation->mesh->sent;
+    int64_t own[LOADS] = {sent->messages, sent->bytes, costs->cell_updates, outcome->peak_memory,
                           outcome->initial_memory};
     int64_t largest[LOADS], sum[LOADS];
     MPI_Allreduce(own, largest, LOADS, MPI_INT64_T, MPI_MAX, simulation->mesh->comm);
@@ -125,6 +126,8 @@ static void add_loads(cJSON *root, const cop_simulation *simulation, const cop_o
     add(memory, "sum", integer(sum[PEAK]));
     add(memory, "largest", integer(largest[PEAK]));
     add(memory, "largest_before_mesh", integer(largest[INITIAL]));
+    double mean = (double)costs->advances / simulation->mesh->ranks;
+    add(root, "load_balance", real(mean > 0 ? mean / (double)costs->busiest_advances : 1));
     cJSON *per_rank = add(root, "per_rank", cJSON_CreateObject());
     for (int l = MESSAGES; l <= UPDATES; l++) {
         cJSON *load = add(per_rank, names[l], cJSON_CreateObject());

@@ -65,6 +65,7 @@ cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, co
         if (!is_usable(simulation, "the initial state", error))
             return NULL;
     } while (refine_once(simulation, true));
+    *mesh->sent = (cop_traffic){0};
     return simulation;
 }
 
@@ -78,6 +79,7 @@ cop_simulation *cop_simulation_resume(const cop_config *config, cop_mesh *mesh,
         regrid(simulation);
     while (config->refinement_changed && refine_once(simulation, false))
         ;
+    *mesh->sent = (cop_traffic){0};
     return simulation;
 }
 

@@ -57,14 +57,15 @@ typedef struct {
 
 static void exchange(bench *b)
 {
-    cop_partition(b->mesh, (cop_schedule){0});
-    b->blocks = cop_blocks_create(b->mesh, (int[]){3 * PATCH, 2 * PATCH, 2 * PATCH}, 1);
+    cop_partition(b->mesh, (cop_schedule){0}, true);
+    b->blocks =
+        cop_blocks_create(b->mesh, (cop_schedule){0}, (int[]){3 * PATCH, 2 * PATCH, 2 * PATCH}, 1);
     b->plan = cop_ghost_plan_create(b->mesh, &b->blocks, LAYERS);
     b->states = cop_alloc((size_t)b->mesh->count, sizeof *b->states);
     for (int p = 0; p < b->mesh->count; p++)
         b->states[p] = b->mesh->patch[p].state;
     b->moment = (cop_moment){b->plan, &b->rules, b->states, 0};
-    cop_exchange_start(&b->moment, 0, &(cop_traffic){0});
+    cop_exchange_start(&b->moment, 0);
     cop_exchange_wait(&b->moment);
 }
 

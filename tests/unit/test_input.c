@@ -180,7 +180,7 @@ static void refusals_name_a_value_that_works(void **state)
         {"boundary.y=periodic reflect", "one side only|= periodic would", "boundary.y=periodic"},
         {"amr.max_level=25", "2^30|amr.max_level = 24 would", "amr.max_level=24"},
         {"mesh.cells=16,16,16|amr.max_level=19", "amr.max_level = 18 would", "amr.max_level=18"},
-        {"amr.max_level=99", "from 0 to 29", NULL},
+        {"amr.max_level=99", "from 0 to 26", NULL},
         {"mesh.cells=1e6,1e6", "p4est's limit", NULL},
         {"mesh.cells=64", "two or three numbers", NULL},
         {"mesh.cells=64.5,64", "whole numbers", NULL},
