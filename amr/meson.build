@@ -40,6 +40,7 @@ amr_sources = files(
   'survey.c',
   'tiling.c',
   'transfer.c',
+  'trees.c',
 )
 
 amr = declare_dependency(

@@ -1,6 +1,7 @@
 #include "amr/tiling.h"
 
 #include "amr/agree.h"
+#include "amr/trees.h"
 #include "base/memory.h"
 #include "base/sizes.h"
 
@@ -13,18 +14,15 @@ typedef struct {
     int64_t leaves;
 } stretch;
 
-static int deepest_level(int dim)
+static stretch stretch_of(int dim, cop_tree_numbers trees, cop_key key)
 {
-    return dim == 2 ? COP_MAX_LEVEL : COP_MAX_LEVEL_3D;
-}
-
-static stretch stretch_of(int dim, int tree, cop_key key)
-{
+    const int tree = trees.of(trees.context, key);
+    key.level += trees.base_level;
     int64_t place = 0;
     for (int bit = 0; bit < key.level; bit++)
         for (int a = 0; a < dim; a++)
             place |= (int64_t)(key.index[a] >> bit & 1) << (dim * bit + a);
-    int shift = dim * (deepest_level(dim) - key.level);
+    int shift = dim * (cop_deepest_in_tree(dim) - key.level);
     bool ends_tree = place + 1 == (int64_t)1 << (dim * key.level);
     return (stretch){
         {tree, place << shift}, {tree + ends_tree, ends_tree ? 0 : (place + 1) << shift}, 1};
@@ -47,7 +45,7 @@ static bool extend(stretch *whole, stretch next)
 
 static bool lies_in_domain(const cop_grid *grid, cop_key key)
 {
-    if (key.level < 0 || key.level > deepest_level(grid->dim))
+    if (key.level < 0 || key.level > cop_deepest_in_tree(grid->dim))
         return false;
     for (int a = 0; a < 3; a++) {
         int64_t patches = a < grid->dim ? (int64_t)grid->roots[a] << key.level : 1;
@@ -66,7 +64,7 @@ bool cop_check_tiling(MPI_Comm comm, const cop_grid *grid, const cop_key *keys, 
     for (int n = 0; n < count && error->status == COP_OK; n++) {
         if (!lies_in_domain(grid, keys[n]))
             cop_fail(error, COP_BAD_INPUT, "a leaf lies outside the domain or its levels");
-        else if (!extend(&mine, stretch_of(grid->dim, trees.of(trees.context, keys[n]), keys[n])))
+        else if (!extend(&mine, stretch_of(grid->dim, trees, keys[n])))
             cop_fail(error, COP_BAD_INPUT, "%s", gap);
     }
     if (!cop_agree(comm, error))
@@ -82,7 +80,7 @@ bool cop_check_tiling(MPI_Comm comm, const cop_grid *grid, const cop_key *keys, 
     }
     free(all);
     const stretch domain = {
-        {0, 0}, {(int64_t)grid->roots[0] * grid->roots[1] * grid->roots[2], 0}, whole.leaves};
+        {0, 0}, {(int64_t)cop_tree_count(grid, trees.base_level), 0}, whole.leaves};
     return (joined && memcmp(&whole, &domain, sizeof whole) == 0) ||
            cop_fail(error, COP_BAD_INPUT, "%s", gap);
 }

@@ -8,10 +8,11 @@
 #include <mpi.h>
 #include <stdint.h>
 
-/* The place on the curve of the root that holds a key. */
+/* The place on the curve of the tree that holds a key. */
 typedef struct {
     int (*of)(const void *context, cop_key key);
     const void *context;
+    int base_level; /* see trees.h */
 } cop_tree_numbers;
 
 /* Collective. Whether the keys of all ranks, one after another, tile the domain along the curve.

@@ -51,7 +51,7 @@ static bool configure(cop_run *run, const char *name, const char *text, size_t s
     if (run->machine.rank == 0)
         cop_print_cautions(stderr, run->config);
     run->initial_memory = cop_peak_memory();
-    return cop_check_memory(run->config, run->machine.memory, error);
+    return cop_check_memory(run->config, run->machine.memory, run->machine.ranks, error);
 }
 
 /* A resume needs its own permission to overwrite: the stored one was for another occasion. */

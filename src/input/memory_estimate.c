@@ -2,6 +2,7 @@
 #include "src/input/report.h"
 
 #include "amr/stepper.h"
+#include "amr/trees.h"
 #include "integrators/runge_kutta.h"
 #include "src/input/values.h"
 
@@ -40,7 +41,8 @@ cop_memory_estimate cop_estimate_memory(const cop_config *config)
     }
     double per_cell = state_copies(config) * config->equations.nvar * sizeof(double);
     return (cop_memory_estimate){per_cell, per_cell * (cells_within(grid, 0, NULL) + added),
-                                 per_cell * cells_within(grid, grid->max_level, NULL)};
+                                 per_cell * cells_within(grid, grid->max_level, NULL),
+                                 cop_tree_bytes(grid)};
 }
 
 static const char *in_units(cop_arena *arena, double bytes)
@@ -65,6 +67,9 @@ void cop_print_config(FILE *out, const cop_config *config)
         fprintf(out, "# at least %s, and %s if the whole domain reaches level %d\n",
                 in_units(&arena, memory.least), in_units(&arena, memory.most),
                 config->grid.max_level);
+    fprintf(out, "# Each rank also holds %s for the list of trees, %.0f in all\n",
+            in_units(&arena, memory.trees),
+            cop_tree_count(&config->grid, cop_base_level(&config->grid, 0)));
     cop_arena_free(&arena);
 }
 
@@ -79,19 +84,30 @@ static const char *cells_that_fit(cop_arena *arena, const cop_config *config, do
     return cop_format_reals(arena, cells, grid->dim);
 }
 
-bool cop_check_memory(const cop_config *config, double available, cop_error *error)
+static const char *remedy_for(cop_arena *arena, const cop_config *config, double available,
+                              int ranks)
+{
+    const cop_memory_estimate memory = cop_estimate_memory(config);
+    const double roots = memory.per_cell * cells_within(&config->grid, 0, NULL);
+    if (roots > available)
+        return cop_format(arena, "take mesh.cells = %s", cells_that_fit(arena, config, available));
+    if (roots + ranks * memory.trees <= available)
+        return "make the regions in [amr] smaller or coarser";
+    return "fewer ranks with more threads, or mesh.cells that a higher power of two divides, "
+           "since every rank lists all trees";
+}
+
+bool cop_check_memory(const cop_config *config, double available, int ranks, cop_error *error)
 {
     cop_memory_estimate memory = cop_estimate_memory(config);
-    if (memory.least <= available)
+    const double needed = memory.least + ranks * memory.trees;
+    if (needed <= available)
         return true;
     cop_arena arena = {0};
-    bool roots_fit = memory.per_cell * cells_within(&config->grid, 0, NULL) <= available;
-    const char *remedy = roots_fit ? "make the regions in [amr] smaller or coarser"
-                                   : cop_format(&arena, "take mesh.cells = %s",
-                                                cells_that_fit(&arena, config, available));
+    const char *remedy = remedy_for(&arena, config, available, ranks);
     cop_fail(error, COP_BAD_INPUT,
              "the mesh needs at least %s of memory, but this job has %s; use more nodes, or %s",
-             in_units(&arena, memory.least), in_units(&arena, available), remedy);
+             in_units(&arena, needed), in_units(&arena, available), remedy);
     cop_arena_free(&arena);
     return false;
 }

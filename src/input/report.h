@@ -23,12 +23,13 @@ typedef struct {
     double per_cell;
     double least; /* level 0 and the largest region */
     double most;  /* the whole domain on the finest level */
+    double trees; /* besides, on each rank */
 } cop_memory_estimate;
 
 cop_memory_estimate cop_estimate_memory(const cop_config *config);
 
 /* Refuses, with COP_BAD_INPUT and a mesh that would fit, a run whose least estimate exceeds
- * `available`: the bytes of memory of all the job's nodes together. */
-bool cop_check_memory(const cop_config *config, double available, cop_error *error);
+ * `available`: the bytes of memory of all the nodes of the job's `ranks` together. */
+bool cop_check_memory(const cop_config *config, double available, int ranks, cop_error *error);
 
 #endif

@@ -27,7 +27,8 @@ static cop_config *check(const cop_input *input)
         abort();
     free(complaints);
     cop_error error = {0};
-    if (config != NULL && !cop_check_memory(config, 1e9, &error) && error.status != COP_BAD_INPUT)
+    if (config != NULL && !cop_check_memory(config, 1e9, 1, &error) &&
+        error.status != COP_BAD_INPUT)
         abort();
     return config;
 }

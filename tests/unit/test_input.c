@@ -463,8 +463,8 @@ static void memory_counts_level_0_and_regions(void **state)
     assert_true(memory.least == bytes * (32 * 32 + 128 * 128));
     assert_true(memory.most == bytes * 512 * 256);
     cop_error error = {0};
-    assert_true(cop_check_memory(config, memory.least, &error));
-    assert_false(cop_check_memory(config, memory.least - 1, &error));
+    assert_true(cop_check_memory(config, memory.least + 3 * memory.trees, 3, &error));
+    assert_false(cop_check_memory(config, memory.least + 3 * memory.trees - 1, 3, &error));
     assert_int_equal(error.status, COP_BAD_INPUT);
     assert_non_null(strstr(error.message, "regions"));
     cop_config_destroy(config);
