@@ -1,9 +1,9 @@
 #include "amr/estimate.h"
 
+#include "amr/criteria.h"
 #include "amr/demands.h"
 #include "amr/survey.h"
 #include "amr/transfer.h"
-#include "base/vec.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -35,17 +35,6 @@ static void find_travel(const cop_stepper *stepper, double *travel)
         travel[level] = fmax(travel[level], ldexp(finest, level - mesh->deepest));
 }
 
-static double largest_of(const double *values, int count)
-{
-    cop_vec lanes = cop_splat(-INFINITY);
-    for (int i = 0; i < count; i += COP_LANES)
-        lanes = cop_max(cop_load_some(values + i, count - i), lanes);
-    double largest = -INFINITY;
-    COP_EACH (lane, COP_LANES)
-        largest = COP_LANE(lanes, lane) > largest ? COP_LANE(lanes, lane) : largest;
-    return largest;
-}
-
 /* Demands one level more than `level`, or the finest, around each row's flagged cells. */
 static void demand_flagged(const inspector *task, int level, cop_box cells)
 {
@@ -56,7 +45,7 @@ static void demand_flagged(const inspector *task, int level, cop_box cells)
     int buffer = (int)fmin(ceil(task->travel[level]) + policy->buffer, 0.25 * COP_MAX_AXIS_CELLS);
     cop_box last = {0};
     COP_FOR_ROWS (cells, j, k) {
-        int first = largest_of(estimate, width) > threshold ? 0 : width, end = width;
+        int first = cop_largest_of(estimate, width) > threshold ? 0 : width, end = width;
         while (first < end && !(estimate[first] > threshold))
             first++;
         while (first < end && !(estimate[end - 1] > threshold))
@@ -81,35 +70,49 @@ static double inspect(const inspector *task, int level, cop_box cells, const dou
     const cop_window window = {level,          cells, ghosts, conserved, task->moment->time,
                                task->workspace};
     operations->estimate(operations->context, &window, task->estimate);
-    double largest = largest_of(task->estimate, (int)cop_box_cells(cells));
+    double largest = cop_largest_of(task->estimate, (int)cop_box_cells(cells));
     if (largest > task->stepper->policy.refine_above)
         demand_flagged(task, level, cells);
     return largest;
 }
 
+/* Gathers a patch with `ghosts` layers, and puts the task's arrays behind it. */
+static cop_field gather_patch(inspector *task, int block, cop_box cells, int ghosts,
+                              const cop_scratch *scratch)
+{
+    const cop_mesh *mesh = task->stepper->mesh;
+    cop_box all = cop_box_grow(cells, mesh->grid.dim, ghosts);
+    cop_field conserved = cop_box_field(scratch->patches, all);
+    task->workspace = conserved.data + mesh->nvar * conserved.var;
+    task->estimate = task->workspace + mesh->nvar * conserved.var;
+    cop_gather(task->moment, block, all, conserved, scratch->gather);
+    return conserved;
+}
+
 /* Returns whether the patch is calm. Unless flagged, it is also inspected as its parent would see
  * it: what would be refined again at once is never coarsened, so the mesh settles whatever the
- * thresholds. */
+ * thresholds. Wide windows need a second gather for that, and are spared it where nothing hangs
+ * on it: halving the resolution raises a difference of five cells at most sixteenfold. */
 static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scratch *scratch)
 {
     const cop_policy *policy = &task->stepper->policy;
-    const cop_grid *grid = &task->stepper->mesh->grid;
-    const int nvar = task->stepper->mesh->nvar;
-    cop_box cells = cop_key_cells(grid, key),
-            all = cop_box_grow(cells, grid->dim, COP_WINDOW_GHOSTS);
-    cop_field conserved = cop_box_field(scratch->patches, all);
-    task->workspace = conserved.data + nvar * conserved.var;
-    task->estimate = task->workspace + nvar * conserved.var;
-    cop_gather(task->moment, block, all, conserved, scratch->gather);
-    double largest = inspect(task, key.level, cells, conserved.data, COP_WINDOW_GHOSTS);
-    if (key.level > 0 && largest <= policy->refine_above) {
-        cop_box coarse = cop_box_coarsen(all, grid->dim, 2);
-        cop_restrict_cells(cop_box_field(scratch->gather, coarse), conserved, coarse, nvar,
-                           grid->dim);
-        inspect(task, key.level - 1, cop_box_coarsen(cells, grid->dim, 2), scratch->gather,
-                COP_WINDOW_GHOSTS / 2);
+    const cop_mesh *mesh = task->stepper->mesh;
+    const int dim = mesh->grid.dim, ghosts = cop_estimate_ghosts(&task->stepper->operations);
+    const cop_box cells = cop_key_cells(&mesh->grid, key);
+    cop_field conserved = gather_patch(task, block, cells, 2, scratch);
+    const double largest = inspect(task, key.level, cells, conserved.data, 2);
+    const bool calm = largest <= policy->coarsen_below;
+    if (key.level == 0 || largest > policy->refine_above)
+        return calm;
+    if (task->stepper->operations.wide_windows) {
+        if (!calm || 32 * largest < policy->refine_above)
+            return calm;
+        conserved = gather_patch(task, block, cells, ghosts, scratch);
     }
-    return largest <= policy->coarsen_below;
+    const cop_box coarse = cop_box_coarsen(cop_box_grow(cells, dim, ghosts), dim, 2);
+    cop_restrict_cells(cop_box_field(scratch->gather, coarse), conserved, coarse, mesh->nvar, dim);
+    inspect(task, key.level - 1, cop_box_coarsen(cells, dim, 2), scratch->gather, ghosts / 2);
+    return calm;
 }
 
 cop_key_map cop_estimate_mesh(const cop_stepper *stepper, const cop_moment *moment, bool *calm)

@@ -5,7 +5,11 @@
 #include "amr/key_map.h"
 #include "amr/stepper.h"
 
-enum { COP_WINDOW_GHOSTS = 2 }; /* the most layers around a window */
+/* The layers around a patch that estimates read: twice a window's, for the parent's view. */
+static inline int cop_estimate_ghosts(const cop_operations *operations)
+{
+    return operations->wide_windows ? 4 : 2;
+}
 
 /* Collective; the exchange of `moment` has ended. Returns the places that must have children (see
  * cop_demands_deliver): around each flagged cell, as far as it can travel before the next regrid.

@@ -58,7 +58,8 @@ typedef struct {
     size_t workspace;  /* doubles that a thread needs for such a block */
     int stages;        /* several stages cannot be subcycled */
     cop_stage_span stage[COP_MAX_STAGES];
-    bool keeps; /* whether `finish` needs a state of its own for each patch */
+    bool keeps;        /* whether `finish` needs a state of its own for each patch */
+    bool wide_windows; /* whether `estimate` needs two layers of ghosts, not one */
     const void *context;
 
     /* Where in the workspace a block of these cells is to be gathered with its ghosts. */

@@ -22,7 +22,8 @@ static cop_scratch make_scratch(const cop_grid *grid, const cop_operations *oper
         operations->workspace,
         cop_gather_scratch_size(grid, &operations->rules),
         nvar * faces,
-        (2 * nvar + 1) * cop_box_cells(cop_cube(grid->dim, grid->patch + 2 * COP_WINDOW_GHOSTS)),
+        (2 * nvar + 1) *
+            cop_box_cells(cop_cube(grid->dim, grid->patch + 2 * cop_estimate_ghosts(operations))),
     };
     size_t start[PARTS + 1] = {0};
     for (int n = 0; n < PARTS; n++)
@@ -105,7 +106,8 @@ static void plan_ghosts(cop_stepper *stepper, bool whole_families)
     cop_partition(mesh, stepper->schedule, whole_families);
     stepper->blocks =
         cop_blocks_create(mesh, stepper->schedule, operations->most_cells, stepper->threads);
-    stepper->ghost_plan = cop_ghost_plan_create(mesh, &stepper->blocks, operations->ghosts);
+    stepper->ghost_plan = cop_ghost_plan_create(
+        mesh, &stepper->blocks, cop_max_int(operations->ghosts, cop_estimate_ghosts(operations)));
     const size_t patches = (size_t)mesh->count, blocks = (size_t)stepper->blocks.count;
     stepper->count = mesh->count;
     stepper->work = cop_alloc(patches, sizeof *stepper->work);

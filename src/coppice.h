@@ -9,12 +9,15 @@
 /* A box of cells on one level, as a refinement criterion sees it. */
 typedef struct {
     const cop_setup *setup;
-    cop_field primitive; /* with one layer of ghost cells, corners included */
+    cop_field primitive; /* with the criterion's layers of ghost cells, corners included */
     const bool *watched; /* per variable: whether amr.variables names it */
     int cells[3];
     double lower[3], width[3]; /* cell i is centred at lower + (i + 1/2) width */
     double time;
     int level;
+    /* Per watched variable: a size to measure changes against where its own is smaller. For a
+     * velocity or a scalar it is the largest in the domain, and otherwise 0. */
+    const double *scale;
 } cop_cells;
 
 /* A refinement criterion, chosen by amr.criterion. */
@@ -23,6 +26,7 @@ typedef struct {
     double refine_above, coarsen_below; /* the defaults of the keys of these names */
     /* Fills `estimate`, a dense [z][y][x] array of one value per cell. Runs in many threads. */
     void (*estimate)(const cop_cells *cells, double *estimate);
+    bool wide; /* reads two layers of ghost cells, not one */
 } cop_criterion;
 
 typedef enum { COP_INTEGRAL, COP_MINIMUM, COP_MAXIMUM } cop_reduction;

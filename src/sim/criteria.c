@@ -5,8 +5,9 @@
 
 static void apply(cop_estimator *formula, const cop_cells *cells, double *estimate)
 {
-    const cop_watched watched = {cells->setup->dim, cells->setup->equations->nvar, cells->primitive,
-                                 cells->watched, cells->cells};
+    const cop_watched watched = {cells->setup->dim, cells->setup->equations->nvar,
+                                 cells->primitive,  cells->watched,
+                                 cells->scale,      cells->cells};
     formula(&watched, estimate);
 }
 
@@ -20,14 +21,27 @@ static void gradient_estimate(const cop_cells *cells, double *estimate)
     apply(cop_gradient_estimate, cells, estimate);
 }
 
+static void wavelet_estimate(const cop_cells *cells, double *estimate)
+{
+    apply(cop_wavelet_estimate, cells, estimate);
+}
+
 static const cop_criterion lohner = {
     "lohner", "second differences over first ones: finds shocks and contacts", 0.25, 0.15,
-    lohner_estimate};
+    .estimate = lohner_estimate};
 
 static const cop_criterion gradient = {"gradient", "the relative change across one cell", 0.05,
-                                       0.02, gradient_estimate};
+                                       0.02, .estimate = gradient_estimate};
 
-const cop_criterion *const cop_builtin_criteria[] = {&lohner, &gradient, NULL};
+static const cop_criterion wavelet = {
+    "wavelet",
+    "the relative error of interpolation; refine_above is its tolerance",
+    3e-3,
+    3e-3 / 4,
+    .estimate = wavelet_estimate,
+    .wide = true};
+
+const cop_criterion *const cop_builtin_criteria[] = {&lohner, &gradient, &wavelet, NULL};
 
 void cop_apply_criterion(const cop_simulation *simulation, const cop_window *window,
                          double *estimate)
@@ -38,9 +52,10 @@ void cop_apply_criterion(const cop_simulation *simulation, const cop_window *win
     cop_field primitive = cop_box_field(window->workspace, all);
     config->kernels->to_primitive(&config->equations, window->conserved, primitive.data,
                                   primitive.var, (size_t)primitive.var);
-    cop_cells view = {&config->setup,
-                      cop_field_from(primitive, cop_box_from(window->cells, all.lo).lo),
-                      config->amr.watched, .time = window->time, .level = window->level};
+    cop_cells view = {
+        &config->setup,         cop_field_from(primitive, cop_box_from(window->cells, all.lo).lo),
+        config->amr.watched,    .time = window->time,
+        .level = window->level, .scale = simulation->scale};
     for (int a = 0; a < 3; a++) {
         view.cells[a] = cop_box_extent(window->cells, a);
         view.lower[a] = cop_coordinate(grid, window->level, a, window->cells.lo[a]);

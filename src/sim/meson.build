@@ -6,6 +6,7 @@ sim_sources = files(
   'operations.c',
   'regions.c',
   'sample.c',
+  'scales.c',
   'signals.c',
   'simulation.c',
 )

@@ -90,6 +90,7 @@ cop_operations cop_operations_of(const cop_simulation *simulation)
         .rules = rules_of(config),
         .ghosts = cop_kernel_ghosts(config),
         .keeps = cop_keeps_state(config->scheme.integrator),
+        .wide_windows = config->amr.criterion != NULL && config->amr.criterion->wide,
         .context = simulation,
         .place = place,
         .advance = advance,

@@ -7,6 +7,7 @@
 #include "src/sim/fault.h"
 #include "src/sim/operations.h"
 #include "src/sim/sample.h"
+#include "src/sim/scales.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -43,6 +44,7 @@ static void note_schedule(cop_simulation *simulation)
 
 static bool refine_once(cop_simulation *simulation, bool at_start)
 {
+    cop_measure_scales(simulation);
     bool changed = cop_refine_once(simulation->stepper, simulation->timeline.time, at_start);
     note_schedule(simulation);
     return changed;
@@ -50,6 +52,7 @@ static bool refine_once(cop_simulation *simulation, bool at_start)
 
 static void regrid(cop_simulation *simulation)
 {
+    cop_measure_scales(simulation);
     cop_regrid_to_flow(simulation->stepper, simulation->timeline.time);
     note_schedule(simulation);
 }

@@ -23,6 +23,7 @@ typedef struct {
     cop_mesh *mesh;
     cop_timeline timeline;
     cop_costs costs;
+    double scale[COP_MAX_VARS]; /* see cop_cells; renewed before each regrid */
     struct cop_stepper *stepper;
 } cop_simulation;
 
