@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "src/input/report.h"
 #include "src/io/file.h"
+#include "src/io/h5.h"
 #include "src/run.h"
 #include "src/stop.h"
 
@@ -35,6 +36,7 @@ int cop_main(int argc, char **argv, const cop_extensions *extensions)
     cop_run run = {.command = &command, .extensions = extensions, .started = cop_seconds()};
     cop_catch_signals();
     cop_survive_size_limit();
+    cop_h5_start();
     run.machine = cop_machine_start(&argc, &argv);
 
     cop_error error = {0};

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 char *cop_parent_directory(const char *path)
@@ -22,7 +23,7 @@ char *cop_parent_directory(const char *path)
 static int make_directories(char *path)
 {
     for (char *end = path; *end != '\0';) {
-        end = strchrnul(end + 1, '/');
+        end += 1 + strcspn(end + 1, "/");
         char kept = *end;
         *end = '\0';
         int cause = access(path, F_OK) == 0 || mkdir(path, 0777) == 0 ? 0 : errno;
@@ -60,6 +61,47 @@ bool cop_fail_to_write(cop_error *error, const char *path, int cause)
 char *cop_temporary_path(const char *path)
 {
     return cop_string("%s.tmp", path);
+}
+
+/* Returns 0 or an errno value. */
+static int set_space_aside(int descriptor, uint64_t from, uint64_t to)
+{
+#ifdef FALLOC_FL_KEEP_SIZE
+    while (fallocate(descriptor, FALLOC_FL_KEEP_SIZE, (off_t)from, (off_t)(to - from)) != 0)
+        if (errno != EINTR)
+            return errno;
+    return 0;
+#else
+    (void)descriptor, (void)from, (void)to;
+    return ENOTSUP;
+#endif
+}
+
+int cop_reserve_space(const char *path, uint64_t from, uint64_t to)
+{
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0)
+        return errno;
+    int cause = set_space_aside(descriptor, from, to);
+    if (cause != 0 && cause != ENOSPC && cause != EDQUOT && cause != EFBIG) {
+        struct statvfs disk;
+        bool known = fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0;
+        cause = known && (uint64_t)disk.f_bfree * disk.f_frsize < to - from ? ENOSPC : 0;
+    }
+    close(descriptor);
+    return cause;
+}
+
+int cop_write_fully(int descriptor, const void *bytes, size_t count, uint64_t offset)
+{
+    for (size_t done = 0; done < count;) {
+        ssize_t put =
+            pwrite(descriptor, (const char *)bytes + done, count - done, (off_t)(offset + done));
+        if (put <= 0)
+            return put < 0 ? errno : EIO;
+        done += (size_t)put;
+    }
+    return 0;
 }
 
 /* Some file systems have nothing to flush, and say so with an error. */

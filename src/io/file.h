@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/text.h"
 
+#include <stdint.h>
 #include <stdio.h>
 
 /* Returns the folder that holds `path`, to be freed. */
@@ -22,6 +23,13 @@ bool cop_fail_to_write(cop_error *error, const char *path, int cause);
 
 /* Returns the name under which `path` is written, to be freed. */
 char *cop_temporary_path(const char *path);
+
+/* Sets disk space aside for these bytes of a file or, where that cannot be done, checks that so
+ * much is free. Returns 0 or an errno value. */
+int cop_reserve_space(const char *path, uint64_t from, uint64_t to);
+
+/* Writes all the bytes at an offset. Returns 0 or an errno value. */
+int cop_write_fully(int descriptor, const void *bytes, size_t count, uint64_t offset);
 
 /* Flushes this machine's writes to a file or folder to disk. Returns 0 or an errno value. */
 int cop_sync_path(const char *path);

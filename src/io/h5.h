@@ -1,5 +1,6 @@
-/* Parallel HDF5 files made of contiguous datasets, whose rows (slices along the first axis) are
- * shared among the ranks. Transfers are independent, because collective ones hide errors.
+/* HDF5 files made of contiguous datasets, whose rows (slices along the first axis) are shared among
+ * the ranks. Parallel HDF5 hangs when a write fails on one rank, so it is not used: rank 0 alone
+ * has HDF5 lay the file out, and every rank writes its rows straight to their places.
  *
  * A failure sticks to the file and turns later calls into no-ops. Every rank makes the same
  * collective calls regardless, and checks once, at the end. */
@@ -8,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "src/io/shared_file.h"
 
 #include <hdf5.h>
 #include <mpi.h>
@@ -24,37 +26,50 @@ typedef struct {
 #define COP_H5_SHAPE(...)                                                                          \
     ((cop_h5_shape){(int)(sizeof((hsize_t[]){__VA_ARGS__}) / sizeof(hsize_t)), {__VA_ARGS__}})
 
+/* Where a dataset that is being written lies, and what it holds. */
+typedef struct {
+    uint64_t offset;
+    size_t row_items;
+    hid_t type;
+} cop_h5_place;
+
 typedef struct cop_h5 {
     MPI_Comm comm;
     int rank;
-    char *path, *temporary; /* `temporary` is NULL when reading */
-    hid_t id;
-    COP_LIST(hid_t) datasets; /* open until the file closes */
-    uint64_t data_end;        /* the offset just beyond the last dataset */
-    uint64_t reserved;        /* bytes of disk */
+    char *path, *temporary;        /* `temporary` is NULL when reading */
+    hid_t id;                      /* when writing, only on rank 0 */
+    COP_LIST(hid_t) datasets;      /* being read; open until the file closes */
+    COP_LIST(cop_h5_place) places; /* being written */
+    cop_shared_file *rows;
+    uint64_t data_end; /* the offset just beyond the last dataset */
+    uint64_t reserved; /* bytes of disk */
     cop_error error;
 } cop_h5;
 
 /* Fills or consumes the staged bytes of one row; `row` counts from the transfer's first. */
 typedef void cop_h5_row_function(void *context, int64_t row, void *bytes);
 
+/* Call before MPI starts. HDF5 then leaves out its clean-up, in MPI_Finalize and at exit, which
+ * crashes on a file that it has failed to close. */
+void cop_h5_start(void);
+
 /* Collective. Starts the file under its temporary name. `user_block` is 0, or the bytes (a power
  * of two, from 512) that HDF5 leaves alone at its start. */
 cop_h5 *cop_h5_create(MPI_Comm comm, const char *path, size_t user_block);
 
-/* Collective, with the same arguments everywhere. Adds a dataset and reserves its disk space. The
- * file owns the handle; `type` stays the caller's. */
-hid_t cop_h5_define(cop_h5 *file, const char *name, hid_t type, cop_h5_shape shape);
+/* Collective, with the same arguments everywhere. Adds a dataset, reserves its disk space and
+ * returns its number. `type` has a fixed size, and stays the caller's. */
+int64_t cop_h5_define(cop_h5 *file, const char *name, hid_t type, cop_h5_shape shape);
 
 /* Collective. Adds a small dataset, whole, from rank 0's `data`. */
 void cop_h5_put(cop_h5 *file, const char *name, hid_t type, cop_h5_shape shape, const void *data);
 
 /* Writes any number of rows from dense memory of `type`. */
-void cop_h5_write(cop_h5 *file, hid_t dataset, hid_t type, int64_t first, int64_t count,
+void cop_h5_write(cop_h5 *file, int64_t dataset, hid_t type, int64_t first, int64_t count,
                   const void *data);
 
 /* The same through a buffer of a few megabytes, which `fill` fills row by row, in order. */
-void cop_h5_write_staged(cop_h5 *file, hid_t dataset, hid_t type, int64_t first, int64_t count,
+void cop_h5_write_staged(cop_h5 *file, int64_t dataset, hid_t type, int64_t first, int64_t count,
                          cop_h5_row_function *fill, void *context);
 
 /* Collective. Opens a file to read. */

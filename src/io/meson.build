@@ -8,6 +8,7 @@ io_sources = files(
   'picture_font.c',
   'picture_raster.c',
   'seal.c',
+  'shared_file.c',
   'snapshot.c',
   'snapshot_fields.c',
   'snapshot_header.c',

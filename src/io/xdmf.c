@@ -1,4 +1,5 @@
-/* Each rank prints its leaves twice: to measure them, then into its own stretch of the file. */
+/* Each rank prints its own leaves, and rank 0 alone writes them: NFS can lose bytes where two
+ * nodes write into one page. */
 #include "src/io/xdmf.h"
 
 #include "amr/agree.h"
@@ -10,26 +11,39 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+enum { PIECE_BYTES = 4 << 20 };
+
 typedef struct {
     const cop_simulation *simulation;
     int field_count;
     char *field[COP_MAX_FIELDS], *data_name; /* escaped */
     int64_t rows;
-    FILE *stream; /* NULL while measuring */
-    int64_t length;
-    int cause; /* the errno value of the first failed write */
+    MPI_Comm comm;
+    FILE *stream; /* on rank 0 */
+    char *piece;  /* text on its way there */
+    int length;
+    int cause; /* the errno value of a failed write */
 } document;
 
+/* Hands the text over, even if there is none. A send waits for its turn, so none pile up. */
+static void pass_on(document *out)
+{
+    if (out->stream == NULL)
+        MPI_Ssend(out->piece, out->length, MPI_CHAR, 0, 0, out->comm);
+    else if (fwrite(out->piece, 1, (size_t)out->length, out->stream) < (size_t)out->length)
+        out->cause = errno;
+    out->length = 0;
+}
+
+/* Prints less than PIECE_BYTES. */
 __attribute__((format(printf, 2, 3))) static void print(document *out, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    int length = out->stream ? vfprintf(out->stream, format, arguments)
-                             : vsnprintf(NULL, 0, format, arguments);
+    out->length += vsnprintf(out->piece + out->length, PIECE_BYTES, format, arguments);
     va_end(arguments);
-    if (length < 0 && !out->cause)
-        out->cause = errno;
-    out->length += length;
+    if (out->length >= PIECE_BYTES)
+        pass_on(out);
 }
 
 /* Returns `text` as XML character data, to be freed. */
@@ -113,41 +127,40 @@ static void print_share(document *out)
         print(out, "</Grid>\n</Domain>\n</Xdmf>\n");
 }
 
-/* Returns 0 or an errno value. */
-static int write_share(document *out, const char *temporary, const char *mode, int64_t offset)
+/* Writes the pieces of another rank, which end with an empty one. */
+static void copy_share(document *out, int rank)
 {
-    out->stream = fopen(temporary, mode);
-    if (!out->stream)
-        return errno;
-    if (fseeko(out->stream, offset, SEEK_SET) == 0)
-        print_share(out);
-    else
-        out->cause = errno;
-    if (fclose(out->stream) != 0 && !out->cause)
-        out->cause = errno;
-    return out->cause ? out->cause : cop_sync_path(temporary);
+    for (bool more = true; more; pass_on(out)) {
+        MPI_Status status;
+        MPI_Recv(out->piece, 2 * PIECE_BYTES, MPI_CHAR, rank, 0, out->comm, &status);
+        MPI_Get_count(&status, MPI_CHAR, &out->length);
+        more = out->length > 0;
+    }
 }
 
 static bool write_document(document *out, const char *path, cop_error *error)
 {
     const cop_mesh *mesh = out->simulation->mesh;
-    print_share(out);
-    int64_t length = out->length, end = 0;
-    MPI_Scan(&length, &end, 1, MPI_INT64_T, MPI_SUM, mesh->comm);
-
-    char *temporary = cop_temporary_path(path);
-    int cause = mesh->rank == 0 ? write_share(out, temporary, "w", 0) : 0;
-    if (cause)
-        cop_fail_to_write(error, path, cause);
-    if (cop_agree(mesh->comm, error) && mesh->rank > 0 && length > 0) {
-        cause = write_share(out, temporary, "r+", end - length);
-        if (cause)
-            cop_fail_to_write(error, path, cause);
-    }
-    free(temporary);
-    cop_agree(mesh->comm, error);
     if (mesh->rank == 0)
-        cop_file_publish(path, error);
+        out->stream = cop_file_begin(path, error);
+    if (!cop_agree(mesh->comm, error))
+        return false;
+    MPI_Comm_dup(mesh->comm, &out->comm);
+    out->piece = cop_realloc(NULL, 2, PIECE_BYTES);
+    print_share(out);
+    if (out->length > 0)
+        pass_on(out);
+    if (mesh->rank == 0) {
+        for (int rank = 1; rank < mesh->ranks; rank++)
+            copy_share(out, rank);
+        if (out->cause != 0)
+            cop_fail_to_write(error, path, out->cause);
+        cop_file_finish(out->stream, path, error);
+    } else {
+        pass_on(out);
+    }
+    free(out->piece);
+    MPI_Comm_free(&out->comm);
     return cop_agree(mesh->comm, error);
 }
 
