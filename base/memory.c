@@ -3,18 +3,22 @@
 #include "base/error.h"
 #include "base/sizes.h"
 
+#include <stdatomic.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 void *cop_allocated(void *items, size_t count, size_t size)
 {
     if (items != NULL)
         return items;
+    static atomic_flag leaving = ATOMIC_FLAG_INIT; /* only one thread may call exit() */
+    while (atomic_flag_test_and_set(&leaving))
+        pause();
     fprintf(stderr, "coppice: out of memory (asked for %zu items of %zu bytes)\n", count, size);
-    fflush(NULL);
-    _Exit(COP_FAILURE);
+    exit(COP_FAILURE);
 }
 
 static bool overflows(size_t count, size_t size)

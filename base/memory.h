@@ -1,5 +1,5 @@
 /* Allocation that never returns NULL: without memory the process says so and exits with
- * status 1, upon which the MPI launcher ends the other ranks. Release with free(). */
+ * status 1, which the program turns into the end of all ranks. Release with free(). */
 #ifndef COP_BASE_MEMORY_H
 #define COP_BASE_MEMORY_H
 

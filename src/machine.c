@@ -1,6 +1,7 @@
 #include "src/machine.h"
 
 #include "base/box.h"
+#include "base/error.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -53,6 +54,7 @@ static double control_group_limit(const char *path)
     return read && limit > 0 ? limit / fmax(1, strtod(end, NULL)) : INFINITY;
 }
 
+#ifdef __linux__
 /* With places, OpenMP has already narrowed this thread's affinity to the first of them. */
 static cpu_set_t allowed_processors(void)
 {
@@ -72,7 +74,7 @@ static cpu_set_t allowed_processors(void)
 }
 
 /* Collective. Each processor is divided among the ranks that may run on it. */
-static int fair_threads(MPI_Comm node, int node_ranks)
+static double processor_share(MPI_Comm node)
 {
     cpu_set_t allowed = allowed_processors();
     int users[CPU_SETSIZE];
@@ -82,17 +84,47 @@ static int fair_threads(MPI_Comm node, int node_ranks)
     double share = 0;
     for (int c = 0; c < CPU_SETSIZE; c++)
         share += CPU_ISSET(c, &allowed) ? 1.0 / users[c] : 0;
-    share = fmin(share, control_group_limit("/sys/fs/cgroup/cpu.max") / node_ranks);
+    return share;
+}
+#else
+static double processor_share(MPI_Comm node)
+{
+    int node_ranks = 0;
+    MPI_Comm_size(node, &node_ranks);
+    return (double)omp_get_num_procs() / node_ranks;
+}
+#endif
+
+/* Collective. */
+static int fair_threads(MPI_Comm node, int node_ranks)
+{
+    double share =
+        fmin(processor_share(node), control_group_limit("/sys/fs/cgroup/cpu.max") / node_ranks);
     return cop_max_int(1, cop_min_int((int)(share + 1e-6), omp_get_num_procs()));
 }
 
 static double node_memory(int node_ranks)
 {
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    double bytes = INFINITY;
+#ifdef _SC_PHYS_PAGES
+    bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+#endif
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0)
         bytes = fmin(bytes, (double)limit.rlim_cur * node_ranks);
     return fmin(bytes, control_group_limit("/sys/fs/cgroup/memory.max"));
+}
+
+/* A rank that leaves alone, as for want of memory, would keep the others waiting: not every
+ * launcher ends them. */
+static void end_other_ranks(void)
+{
+    int finalized = 0;
+    MPI_Finalized(&finalized);
+    if (finalized)
+        return;
+    fflush(NULL);
+    MPI_Abort(MPI_COMM_WORLD, COP_FAILURE);
 }
 
 cop_machine cop_machine_start(int *argc, char ***argv)
@@ -103,6 +135,8 @@ cop_machine cop_machine_start(int *argc, char ***argv)
     cop_machine machine = {.comm = MPI_COMM_WORLD};
     MPI_Comm_rank(machine.comm, &machine.rank);
     MPI_Comm_size(machine.comm, &machine.ranks);
+    if (machine.ranks > 1)
+        atexit(end_other_ranks);
 
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(machine.comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
@@ -126,6 +160,18 @@ cop_machine cop_machine_start(int *argc, char ***argv)
     return machine;
 }
 
+bool cop_is_one_of_many_copies(const cop_machine *machine)
+{
+    static const char *const counts[] = {"SLURM_STEP_NUM_TASKS", "PMI_SIZE",
+                                         "OMPI_COMM_WORLD_SIZE"};
+    for (size_t c = 0; c < sizeof counts / sizeof *counts; c++) {
+        const char *count = getenv(counts[c]);
+        if (machine->ranks == 1 && count != NULL && strtol(count, NULL, 10) > 1)
+            return true;
+    }
+    return false;
+}
+
 void cop_machine_stop(void)
 {
     /* A launcher ends all ranks once one exits with a failure: let rank 0 have its say first. */
@@ -140,6 +186,9 @@ int64_t cop_peak_memory(void)
     struct rusage usage = {0};
     getrusage(RUSAGE_SELF, &usage);
     int64_t kilobytes = usage.ru_maxrss;
+#ifdef __APPLE__
+    kilobytes /= 1024; /* it counts bytes */
+#endif
     FILE *status = fopen("/proc/self/status", "re");
     if (status != NULL) {
         char line[256];

@@ -13,8 +13,12 @@ typedef struct {
     double memory; /* bytes that the job may use, on all nodes together */
 } cop_machine;
 
-/* Starts MPI. Unless OMP_NUM_THREADS is set, shares each node's processors among its ranks. */
+/* Starts MPI. Unless OMP_NUM_THREADS is set, shares each node's processors among its ranks.
+ * From then on, a rank that calls exit() ends all the others, with status 1. */
 cop_machine cop_machine_start(int *argc, char ***argv);
+
+/* Whether a launcher started several processes, each of which takes itself for the only rank. */
+bool cop_is_one_of_many_copies(const cop_machine *machine);
 
 /* Ends MPI. */
 void cop_machine_stop(void);
