@@ -19,6 +19,13 @@ static char *path_of(const cop_run *run, cop_file_kind kind, int64_t number)
     return cop_output_path(run->directory, run->config->output.name, kind, number);
 }
 
+/* A run that was suspended may have lost its name to another. Agrees on `error`. */
+static bool may_write(const cop_run *run, cop_error *error)
+{
+    cop_lock_confirm(run->lock, error);
+    return cop_agree(run->machine.comm, error);
+}
+
 /* Whether the present step has been given a snapshot number. */
 static bool has_number(const cop_run *run)
 {
@@ -93,6 +100,8 @@ static bool write_snapshot(cop_output *output, int number, cop_error *error)
 {
     const cop_run *run = output->run;
     const cop_output_config *wanted = &run->config->output;
+    if (!may_write(run, error))
+        return false;
     double since = cop_seconds();
     if (wanted->snapshots &&
         !note(output, COP_SNAPSHOT_FILE, number, since,
@@ -120,6 +129,8 @@ static bool write_checkpoint(cop_output *output, cop_error *error)
     const cop_output_config *wanted = &run->config->output;
     if (!wanted->checkpoints || run->saved || output->broken[COP_CHECKPOINT_FILE])
         return true;
+    if (!may_write(run, error))
+        return false;
     double since = cop_seconds();
     update_timings(output);
     int64_t number = run->ledger.next_checkpoint++;
@@ -151,8 +162,7 @@ void cop_output_due(cop_output *output, cop_error *error)
         write_history(output, finished, error);
     if ((finished || cop_is_output_time(timeline->time, wanted->snapshot_interval)) &&
         !has_number(run)) {
-        if (!cop_agree(run->machine.comm, error) ||
-            !write_snapshot(output, (int)run->ledger.next_snapshot, error))
+        if (!write_snapshot(output, (int)run->ledger.next_snapshot, error))
             return;
         run->ledger.next_snapshot++;
         run->ledger.snapshot_step = timeline->step;
@@ -241,6 +251,8 @@ bool cop_output_summarise(cop_output *output, const char *stop_reason, const cha
     update_timings(output);
     if (!run->config->output.summary)
         return true;
+    if (!may_write(run, error))
+        return false;
     cop_outcome outcome = {.stop_reason = stop_reason,
                            .failure = failure,
                            .threads = run->machine.threads,

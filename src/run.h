@@ -5,6 +5,7 @@
 
 #include "src/command.h"
 #include "src/io/ledger.h"
+#include "src/io/lock.h"
 #include "src/machine.h"
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
     cop_simulation *simulation; /* NULL for a run that is only checked */
     cop_ledger ledger;
     char *directory;
+    cop_lock *lock; /* on rank 0, if the run writes files */
     bool resumed;
     bool saved;             /* the directory holds a checkpoint of just this state and input */
     int64_t initial_memory; /* bytes held before the mesh was made */

@@ -1,10 +1,12 @@
 """Fixtures and options shared by the end-to-end tests."""
 
+import subprocess
+
 import pytest
 
 pytest.register_assert_rewrite("support")
 
-from support import Coppice, executable  # noqa: E402
+from support import ROOT, Coppice, executable  # noqa: E402
 
 
 def pytest_addoption(parser):
@@ -31,3 +33,17 @@ def module_coppice(tmp_path_factory):
     """The same, for module-scoped fixtures that share one run among several tests."""
     with Coppice(executable(), tmp_path_factory.mktemp("module")) as runner:
         yield runner
+
+
+@pytest.fixture(scope="session")
+def faults(tmp_path_factory):
+    """faults(quota=4000, file=".h5") gives run options under which support/faults.c is loaded."""
+    library = tmp_path_factory.mktemp("faults") / "faults.so"
+    source = ROOT / "tests" / "support" / "faults.c"
+    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", library, "-ldl"], check=True)
+
+    def options(**settings):
+        variables = [f"FAULT_{name.upper()}={value}" for name, value in settings.items()]
+        return {"prefix": ["env", f"LD_PRELOAD={library}", *variables]}
+
+    return options

@@ -108,9 +108,9 @@ bool cop_checkpoint_write(const cop_simulation *simulation, const cop_ledger *le
                ledger->totals_initial);
 
     hsize_t total = (hsize_t)mesh->total;
-    hid_t leaves = cop_h5_define(file, "leaves", H5T_NATIVE_INT, COP_H5_SHAPE(total, 4));
-    hid_t state = cop_h5_define(file, "state", H5T_NATIVE_DOUBLE,
-                                state_shape(&mesh->grid, mesh->nvar, total));
+    int64_t leaves = cop_h5_define(file, "leaves", H5T_NATIVE_INT, COP_H5_SHAPE(total, 4));
+    int64_t state = cop_h5_define(file, "state", H5T_NATIVE_DOUBLE,
+                                  state_shape(&mesh->grid, mesh->nvar, total));
     cop_h5_write_staged(file, leaves, H5T_NATIVE_INT, mesh->first, mesh->count, give_key, mesh);
     cop_h5_write_staged(file, state, H5T_NATIVE_DOUBLE, mesh->first, mesh->count, give_state, mesh);
     if (cop_h5_close(file))
@@ -127,7 +127,7 @@ static void refuse(cop_h5 *file, const char *dataset, const char *fault)
 static bool agree_on_reading(cop_h5 *file, cop_error *error)
 {
     return cop_agree(file->comm, &file->error) ||
-           cop_fail(error, COP_BAD_INPUT, "%s", file->error.message);
+           cop_fail(error, file->error.status, "%s", file->error.message);
 }
 
 static hid_t find_shaped(cop_h5 *file, const char *name, cop_h5_shape wanted)

@@ -1,6 +1,7 @@
 /* Checkpoints: all that is needed to go on, in one file that does not depend on the partition.
  * docs/checkpoint-format.md describes it. All functions are collective, and fail on all ranks
- * alike, naming the file. */
+ * alike, naming the file. Reading fails with COP_BAD_INPUT only if the file is known to be damaged,
+ * and with COP_FAILURE if it could not be read or has a newer format. */
 #ifndef COP_IO_CHECKPOINT_H
 #define COP_IO_CHECKPOINT_H
 
@@ -21,11 +22,11 @@ typedef struct {
     struct cop_h5 *file;
 } cop_checkpoint;
 
-/* Returns NULL, with COP_BAD_INPUT and the cause, unless the file is a sound checkpoint. */
+/* Returns NULL unless the file is a sound checkpoint. */
 cop_checkpoint *cop_checkpoint_open(MPI_Comm comm, const char *path, cop_error *error);
 
 /* Reads the leaves and their values, an equal share on each rank. `config` comes from the
- * checkpoint's input. Returns NULL, with COP_BAD_INPUT, unless they are what was written. */
+ * checkpoint's input. Returns NULL unless they are what was written. */
 cop_mesh *cop_checkpoint_read_mesh(cop_checkpoint *checkpoint, const cop_config *config,
                                    cop_error *error);
 

@@ -3,6 +3,7 @@ io_sources = files(
   'directory.c',
   'file.c',
   'h5.c',
+  'lock.c',
   'picture.c',
   'picture_canvas.c',
   'picture_font.c',

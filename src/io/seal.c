@@ -79,8 +79,7 @@ static int store(const char *path, const cop_seal *seal)
     int descriptor = open(path, O_WRONLY | O_CLOEXEC);
     if (descriptor < 0)
         return errno;
-    errno = EIO;
-    int cause = pwrite(descriptor, &stored, sizeof stored, 0) == sizeof stored ? 0 : errno;
+    int cause = cop_write_fully(descriptor, &stored, sizeof stored, 0);
     if (close(descriptor) != 0 && cause == 0)
         cause = errno;
     return cause != 0 ? cause : cop_sync_path(path);
@@ -127,7 +126,7 @@ static bool read_seal(const char *path, cop_seal *seal, uint64_t *size, cop_erro
     stored_seal stored = {0};
     int cause = load(path, &stored, size);
     if (cause != 0)
-        return cop_fail(error, COP_BAD_INPUT, "cannot read %s: %s", path, strerror(cause));
+        return cop_fail(error, COP_FAILURE, "cannot read %s: %s", path, strerror(cause));
     if (memcmp(stored.magic, magic, *size < sizeof magic ? *size : sizeof magic) != 0)
         return cop_fail(error, COP_BAD_INPUT, "%s is not a coppice checkpoint", path);
     if (*size < sizeof stored)
@@ -137,7 +136,7 @@ static bool read_seal(const char *path, cop_seal *seal, uint64_t *size, cop_erro
         stored.seal.format == 0)
         return cop_fail(error, COP_BAD_INPUT, "%s is damaged: its header fails its checksum", path);
     if (stored.seal.format > COP_CHECKPOINT_FORMAT)
-        return cop_fail(error, COP_BAD_INPUT,
+        return cop_fail(error, COP_FAILURE,
                         "%s is from a newer coppice: it has format version %" PRIu64
                         ", and coppice " COP_VERSION " reads up to version %d",
                         path, stored.seal.format, COP_CHECKPOINT_FORMAT);
@@ -165,7 +164,7 @@ bool cop_seal_verify(MPI_Comm comm, const char *path, cop_seal *seal, cop_error 
     uint64_t checksum = 0;
     int cause = checksum_file(comm, path, seal->size, &checksum);
     if (cause != 0)
-        cop_fail(error, COP_BAD_INPUT, "cannot read %s: %s", path, strerror(cause));
+        cop_fail(error, COP_FAILURE, "cannot read %s: %s", path, strerror(cause));
     if (!cop_agree(comm, error))
         return false;
     return checksum == seal->checksum ||

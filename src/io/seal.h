@@ -18,7 +18,8 @@ typedef struct {
 /* Collective. Seals the finished temporary file of `path`, and flushes it to disk. */
 bool cop_seal_write(MPI_Comm comm, const char *path, const cop_ledger *ledger, cop_error *error);
 
-/* Reads a seal and checks it alone. Refuses with COP_BAD_INPUT, the file and the cause. */
+/* Reads a seal and checks it alone. Fails, naming the file and the cause, with COP_BAD_INPUT if it
+ * is damaged, and with COP_FAILURE if it may be sound: it cannot be read, or has a newer format. */
 bool cop_seal_read(const char *path, cop_seal *seal, cop_error *error);
 
 /* Collective. The same, then checks every byte of the file; each rank reads a share. */

@@ -1,5 +1,6 @@
 """Checkpoints that are damaged, that cannot be written, or that belong to someone else."""
 
+import itertools
 import random
 import shutil
 import subprocess
@@ -84,7 +85,55 @@ def test_1000_corruptions_are_all_skipped_by_name(coppice, sound):
     assert len(skipped) == len(names)
     assert all(name in run.stderr for name in names)
     assert_same_run(run, sound)
+    assert {path.stem for path in run.files("*.damaged")} == set(names)
     shutil.rmtree(directory)
+
+
+def flip(path, place):
+    data = bytearray(path.read_bytes())
+    data[place] ^= 1
+    path.write_bytes(data)
+    return bytes(data)
+
+
+def test_damaged_checkpoints_are_set_aside(coppice, sound):
+    directory = shutil.copytree(sound.directory, coppice.directory / "spoilt")
+    newest = directory / sound.checkpoints[-1].name
+    in_the_state = flip(newest, -9)
+    before = contents(directory)
+    coppice.resume(directory, "-n")
+    coppice.resume(directory, directory="elsewhere")
+    assert contents(directory) == before
+
+    assert_same_run(coppice.resume(directory, ranks=2), sound)
+    in_the_seal = flip(newest, 50)
+    assert_same_run(coppice.resume(directory / sound.checkpoints[0].name), sound)
+    assert newest.with_suffix(".h5.damaged").read_bytes() == in_the_state
+    assert newest.with_suffix(".h5.damaged2").read_bytes() == in_the_seal
+
+
+@pytest.mark.parametrize(
+    ("readable_bytes", "cause", "older_too"),
+    [(None, "format version 3", True), (0, "Input/output", True), (4096, "Input/output", False)],
+    ids=["newer format", "unreadable seal", "unreadable contents"],
+)
+def test_a_checkpoint_that_cannot_be_read_stops_a_resume(
+    coppice, sound, faults, readable_bytes, cause, older_too
+):
+    directory = shutil.copytree(sound.directory, coppice.directory / "kept")
+    newest = directory / sound.checkpoints[-1].name
+    options = {}
+    if readable_bytes is None:
+        reseal(newest, version=3)
+    else:
+        options = faults(file=newest.name, read=readable_bytes)
+    before = contents(directory)
+    for source in [directory, directory / sound.checkpoints[0].name][: 1 + older_too]:
+        ranks = 1 if older_too else 2
+        (message,) = messages(coppice.resume(source, status=2, ranks=ranks, **options))
+        assert newest.name in message
+        assert cause in message
+        assert contents(directory) == before
 
 
 def changed(values, index, value):
@@ -185,6 +234,60 @@ def test_a_file_size_limit(coppice, ranks):
     limit = ["prlimit", "--fsize=6000000"]
     failed = coppice.resume(first, *GROWTH, ranks=ranks, prefix=limit, status=1, timeout=60)
     assert_failed_cleanly(coppice, failed, first, before, "checkpoint_0001.h5", "File too large")
+
+
+@pytest.mark.parametrize(
+    ("ranks", "fault", "cause"),
+    [
+        (1, {"quota": 100}, "quota"),
+        (1, {"quota": 4000}, "quota"),
+        (3, {"quota": 8000}, "quota"),
+        (2, {"quota": 20000, "rank": 1}, "quota"),
+        (2, {"write": 2, "rank": 1}, "Input/output"),
+    ],
+)
+def test_a_write_that_fails_without_warning(coppice, faults, ranks, fault, cause):
+    first = coppice.run(ENDLESS, "time.max_steps=1")
+    before = contents(first.directory)
+    options = faults(file=".h5.tmp", **fault)
+    failed = coppice.resume(first, "time.cfl=0.3", ranks=ranks, status=1, timeout=60, **options)
+    assert_failed_cleanly(coppice, failed, first, before, "checkpoint_0001.h5", cause)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_each_write_of_a_snapshot_may_fail(coppice, faults, ranks):
+    timed = ("time.end=1e-4", "mesh.cells=32 16")
+    for write in itertools.count(1):
+        options = faults(file=".flash.tmp", write=write, rank=0)
+        run = coppice.run(MACH, *timed, ranks=ranks, status=None, timeout=60, **options)
+        if run.status == 0:
+            break
+        assert (run.status, len(run.checkpoints), run.snapshots) == (1, 1, [])
+        assert "Input/output" in messages(run)[0]
+        assert not run.files("*.tmp")
+    assert write > 10
+
+
+def test_a_rank_without_memory_ends_the_others(coppice, faults):
+    """As under a plain srun, the launcher is told to let the other ranks be."""
+    lenient = {
+        "OMPI_MCA_orte_abort_on_non_zero_status": 0,
+        "OMPI_MCA_orte_allowed_exit_without_sync": 1,
+    }
+    options = faults(memory=100_000, rank=1)
+    failed = coppice.run(ENDLESS, ranks=2, env=lenient, status=None, timeout=30, **options)
+    assert "out of memory" in messages(failed)[0]
+
+
+def test_a_long_xdmf_file_is_the_same_on_any_ranks(coppice):
+    """The second rank's share is longer than the 4 MB that pass at a time."""
+    mesh = ("mesh.cells=1024 1024", "mesh.patch=16", "amr.max_level=0", "time.end=0")
+    only = ("output.checkpoints=false", "output.history_steps=0", "output.summary=false")
+    one, two = (coppice.run(MACH, *mesh, *only, ranks=n).files("*.xmf2")[0] for n in (1, 2))
+    assert one.stat().st_size > 2**23
+    assert one.read_bytes() == two.read_bytes()
+    assert one.read_text().count('GridType="Uniform"') == 64 * 64
 
 
 def test_a_snapshot_that_fails_still_leaves_a_checkpoint(coppice):

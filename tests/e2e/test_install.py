@@ -131,15 +131,15 @@ def test_a_clone_installs(coppice, tmp_path):
 
 
 def copy_dependencies(prefix):
-    """Copies p4est, which has no pkg-config file, and inih, which has one, under a new prefix."""
+    """Copies p4est, which has no pkg-config file, and xxhash, which has one, under a new prefix."""
     (prefix / "lib" / "pkgconfig").mkdir(parents=True)
-    for name in ("p4est", "sc", "inih"):
+    for name in ("p4est", "sc", "xxhash"):
         library = Path(shell("cc", f"-print-file-name=lib{name}.so").strip())
         for path in library.parent.glob(f"lib{name}[-.]*"):
             shutil.copy(path, prefix / "lib")
-    (prefix / "lib" / "pkgconfig" / "inih.pc").write_text(
-        f"libdir={prefix}/lib\nName: inih\nDescription: a copy\nVersion: 55\n"
-        "Libs: -L${libdir} -linih\n"
+    (prefix / "lib" / "pkgconfig" / "libxxhash.pc").write_text(
+        f"libdir={prefix}/lib\nName: xxhash\nDescription: a copy\nVersion: 0.8\n"
+        "Libs: -L${libdir} -lxxhash\n"
     )
 
 
@@ -160,4 +160,4 @@ def test_the_archive_installs_with_dependencies_elsewhere(coppice, tmp_path):
     assert_runs_double_mach_reflection(coppice, prefix)
     for program in (prefix / "bin/coppice", build_example("bubble", tmp_path, prefix, deps)[0]):
         loaded = shell("ldd", program)
-        assert all(f"{deps}/lib/lib{name}" in loaded for name in ("p4est", "sc", "inih")), loaded
+        assert all(f"{deps}/lib/lib{name}" in loaded for name in ("p4est", "sc", "xxhash")), loaded

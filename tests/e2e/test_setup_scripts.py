@@ -1,5 +1,6 @@
 """What the scripts do about missing packages, with stand-ins for the system's own commands."""
 
+import fcntl
 import os
 import shutil
 import subprocess
@@ -19,7 +20,7 @@ STAND_INS = {
     "ninja": 'echo building; ln -sf "$(command -v echo-arguments)" "$2/coppice"',
     "echo-arguments": 'printf "%s\\n" "$@"',
 }
-REAL = ["bash", "dirname", "env", "grep", "ln", "mkdir", "mv", "nproc", "sed"]
+REAL = ["bash", "dirname", "env", "flock", "grep", "ln", "mkdir", "mv", "nproc", "sed"]
 
 
 class Machine:
@@ -80,14 +81,14 @@ def test_a_ready_machine_only_runs_the_program(machine):
 
 def test_without_sudo_the_command_for_root_is_given(machine):
     (machine.bin / "sudo").unlink()
-    result = machine.run(MISSING="libinih-dev", USER_ID="1000")
+    result = machine.run(MISSING="libxxhash-dev", USER_ID="1000")
     assert result.returncode == 1
-    assert "apt-get install libinih-dev" in result.stderr
+    assert "apt-get install libxxhash-dev" in result.stderr
     assert machine.calls == ""
 
 
 def test_a_failed_installation_stops_the_script(machine):
-    result = machine.run(MISSING="libinih-dev", APT_STATUS="100")
+    result = machine.run(MISSING="libxxhash-dev", APT_STATUS="100")
     assert result.returncode == 1
     assert "meson" not in machine.calls
 
@@ -110,3 +111,13 @@ def test_the_default_run_keeps_earlier_results(machine):
         ("earlier-1", "first"),
         ("earlier-2", "second"),
     ]
+
+
+def test_the_default_run_leaves_a_live_runs_files(machine):
+    output = machine.directory / "output"
+    output.mkdir()
+    (output / "dmr_history.csv").touch()
+    with (output / "dmr.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        machine.run()
+    assert (output / "dmr_history.csv").exists()
