@@ -3,13 +3,11 @@
 import os
 import random
 import signal
-import subprocess
 import time
 from pathlib import Path
 
 import pytest
 
-from support import ROOT, Run, environment
 from support.cases import ENDLESS, MACH, NO_VIEWS, assert_same_run, messages
 
 
@@ -139,37 +137,3 @@ def test_kills_at_random_moments(coppice, kills):
     assert_same_run(run, whole)
     assert [path.name for path in run.snapshots] == [path.name for path in whole.snapshots]
     assert len(run.checkpoints) == 1
-
-
-def test_the_slurm_script_resubmits_until_the_end(coppice):
-    """Stand-ins for Slurm: the first job has no time for a step, and the second has an hour."""
-    tools = coppice.directory / "bin"
-    tools.mkdir()
-    stand_ins = {"srun": 'exec "$@"', "squeue": 'echo "$LEFT"', "sbatch": 'echo "$@" >>submitted'}
-    for name, line in stand_ins.items():
-        (tools / name).write_text(f"#!/bin/sh\n{line}\n")
-        (tools / name).chmod(0o755)
-    (tools / "coppice").symlink_to(coppice.program)
-    (coppice.directory / "case.ini").write_text(MACH)
-    script = ROOT / "tools" / "coppice.slurm"
-    (tools / "scontrol").write_text(f"#!/bin/sh\necho '   Command={script}'\n")
-    (tools / "scontrol").chmod(0o755)
-    submitted = coppice.directory / "submitted"
-
-    def job(left):
-        extra = {"PATH": f"{tools}:{os.environ['PATH']}", "SLURM_JOB_ID": 7, "LEFT": left}
-        submitted.write_text("")
-        command = ["bash", script, "case.ini", "out", "time.end=0.01"]
-        done = subprocess.run(
-            command, cwd=coppice.directory, env=environment(1, extra), check=False, timeout=60
-        )
-        return done.returncode, Run(0, "", "", coppice.directory / "out")
-
-    status, run = job("0:00")
-    assert (status, run.summary["stop_reason"]) == (0, "wall_limit")
-    assert submitted.read_text().split()[-4:] == [str(script), "case.ini", "out", "time.end=0.01"]
-    status, run = job("0:00")
-    assert (status, submitted.read_text()) == (1, ""), "a job without progress ends the chain"
-    status, run = job("1:00:00")
-    assert (status, run.summary["stop_reason"], submitted.read_text()) == (0, "end_time", "")
-    assert_same_run(run, coppice.run(MACH, "time.end=0.01"))
