@@ -99,8 +99,8 @@ static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scr
     const cop_mesh *mesh = task->stepper->mesh;
     const int dim = mesh->grid.dim, ghosts = cop_estimate_ghosts(&task->stepper->operations);
     const cop_box cells = cop_key_cells(&mesh->grid, key);
-    cop_field conserved = gather_patch(task, block, cells, 2, scratch);
-    const double largest = inspect(task, key.level, cells, conserved.data, 2);
+    cop_field conserved = gather_patch(task, block, cells, COP_WIDE_WINDOW, scratch);
+    const double largest = inspect(task, key.level, cells, conserved.data, COP_WIDE_WINDOW);
     const bool calm = largest <= policy->coarsen_below;
     if (key.level == 0 || largest > policy->refine_above)
         return calm;

@@ -5,10 +5,12 @@
 #include "amr/key_map.h"
 #include "amr/stepper.h"
 
+enum { COP_WIDE_WINDOW = 2 }; /* layers of ghosts; other windows need one */
+
 /* The layers around a patch that estimates read: twice a window's, for the parent's view. */
 static inline int cop_estimate_ghosts(const cop_operations *operations)
 {
-    return operations->wide_windows ? 4 : 2;
+    return 2 * (operations->wide_windows ? COP_WIDE_WINDOW : 1);
 }
 
 /* Collective; the exchange of `moment` has ended. Returns the places that must have children (see

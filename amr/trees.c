@@ -22,6 +22,6 @@ double cop_tree_count(const cop_grid *grid, int base_level)
 
 double cop_tree_bytes(const cop_grid *grid)
 {
-    const double per_tree = grid->dim == 2 ? 330 : 500; /* p4est's record, and its connectivity */
+    const double per_tree = grid->dim == 2 ? 410 : 600; /* p4est's record, and its connectivity */
     return per_tree * cop_tree_count(grid, cop_base_level(grid, 0));
 }

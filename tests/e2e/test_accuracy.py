@@ -9,6 +9,7 @@ from support import ROOT
 STUDIES = ROOT / "docs" / "studies"
 QUIET = {f"output.{files}": "false" for files in ("snapshots", "pictures", "checkpoints")}
 REFINED_QUARTER = {"amr.max_level": 1, "amr.region1": (1, 0, 0, 0.5, 0.5)}
+SHARPER = {"scheme.splitting": "local", "scheme.weno": "z"}
 
 # Lee, Lee & Reyes (2021), table 1: the L1 error of the vortex's density.
 PAPER = {
@@ -78,14 +79,44 @@ def test_three_fixed_levels(coppice, subcycle, end):
     assert_fourth_order(*converge(coppice, "nest", (128, 192), settings))
 
 
-@pytest.mark.parametrize("subcycle", [long("true"), long("false")])
-def test_three_levels_that_follow_the_vortex(coppice, subcycle):
-    def same_shape(n):
-        thresholds = {"amr.refine_above": 0.05 * 64 / n, "amr.coarsen_below": 0.02 * 64 / n}
-        return {"mesh.patch": n // 4, "amr.regrid_interval": n // 64, **thresholds}
+@pytest.mark.parametrize("end", [0.2, long(2)])
+def test_three_fixed_levels_of_which_only_the_finest_subcycles(coppice, end):
+    """A criterion that flags nothing, and rare regrids, make a second halving seem too dear."""
+    idle = {"amr.criterion": "gradient", "amr.refine_above": 9, "amr.regrid_interval": 40}
+    summary = coppice.run(STUDIES / "nest.ini", QUIET, idle, "time.max_steps=1").summary
+    assert summary["ghost_exchanges"] == 2
+    assert_fourth_order(*converge(coppice, "nest", (128, 192), idle, {"time.end": end}))
 
-    settings = {"amr.subcycle": subcycle}
-    assert_fourth_order(*converge(coppice, "regrid", (128, 192), settings, scaled=same_shape))
+
+@pytest.mark.parametrize(
+    ("subcycle", "end"), [("cheapest", 0.5), long("true", 1), long("false", 1)]
+)
+def test_three_levels_that_follow_the_vortex(coppice, subcycle, end):
+    def tolerance(n):
+        return {"amr.refine_above": 1e-5 * (64 / n) ** 4}
+
+    settings = {"amr.subcycle": subcycle, "amr.max_level": 2, "time.end": end}
+    assert_fourth_order(*converge(coppice, "regrid", (64, 128), settings, scaled=tolerance))
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, long(1e-4)])
+def test_the_error_follows_the_tolerance(coppice, tolerance):
+    loose, tight = (
+        coppice.run(STUDIES / "regrid.ini", QUIET, SHARPER, {"amr.refine_above": value}).summary
+        for value in (tolerance, tolerance / 100)
+    )
+    assert loose["error_l1"]["density"] >= 30 * tight["error_l1"]["density"]
+    assert drift(tight) <= 1e-12
+
+
+def test_the_first_steps_on_two_levels_in_3d(coppice):
+    """With the paper's epsilon, WENO's weights would hide what the level jump does."""
+
+    def two_roots(n):
+        return {"mesh.patch": n // 2}
+
+    settings = {"time.end": 0.006, "scheme.weno_epsilon": 1e-6}
+    assert_fourth_order(*converge(coppice, "sound3d", (32, 40), settings, scaled=two_roots))
 
 
 @pytest.mark.parametrize("subcycle", [long("true"), long("false")])

@@ -126,7 +126,9 @@ def test_mesh_returns_to_level_0_behind_a_pulse(coppice):
     assert run.summary["patches_per_level"] == [4, 0, 0]
 
 
-@pytest.mark.parametrize(("criterion", "above"), [("lohner", 0.25), ("gradient", 0.05)])
+@pytest.mark.parametrize(
+    ("criterion", "above"), [("lohner", 0.25), ("gradient", 0.05), ("wavelet", 2e-5)]
+)
 def test_mesh_settles_with_nearly_equal_thresholds(coppice, criterion, above):
     contact = {"density": "1.5 + tanh((abs(x - 0.5) - 0.2) / 0.02) / 2", "pressure": 1}
     amr = {
@@ -176,7 +178,9 @@ def test_rounds_per_step(coppice, stepping, rounds):
 
 def test_subcycled_levels_take_their_own_steps(coppice):
     mesh = {"mesh.cells": (64, 64), "amr.max_level": 2, "amr.criterion": "none"}
-    summary = coppice.run("vortex", mesh, "amr.region1=2 6 6 7 7", "time.max_steps=3").summary
+    summary = coppice.run(
+        "vortex", mesh, "amr.region1=2 6 6 7 7", "amr.subcycle=true", "time.max_steps=3"
+    ).summary
     leaves = summary["patches_per_level"]
     assert summary["cell_updates"] == 3 * 16**2 * (leaves[0] + 2 * leaves[1] + 4 * leaves[2])
     assert (summary["ghost_exchanges"], summary["flux_corrections"]) == (3 * 4, 3 * 2)

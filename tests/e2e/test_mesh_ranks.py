@@ -76,7 +76,10 @@ def random_run(seed):
         lower = [dice.uniform(-1.2, 1) for _ in range(dim)]
         upper = [x + 0.2 for x in lower]
         options[f"amr.region{number}"] = [dice.randint(1, levels), *lower, *upper]
-    return options, dice.randint(2, 4)
+    ranks = dice.randint(2, 4)
+    if "amr.criterion" not in options:
+        options["amr.criterion"] = dice.choice(["lohner", "wavelet"])
+    return options, ranks
 
 
 @pytest.mark.parametrize(

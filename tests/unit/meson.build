@@ -9,7 +9,7 @@ foreach name : ['exact_solutions', 'expression']
 endforeach
 
 # tests/e2e/test_mesh_ranks.py runs test_ghosts on several ranks too.
-foreach name : ['ghosts', 'transfer']
+foreach name : ['forest', 'ghosts', 'schedule', 'transfer']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [amr, cmocka]))
 endforeach
 lone_block = declare_dependency(

@@ -85,14 +85,12 @@ def largest(sample: Sample, load: str) -> float:
     return float(sample.summary["per_rank"][load]["largest"])
 
 
-def imbalance(sample: Sample) -> float:
-    return largest(sample, "cell_updates") / float(
-        sample.summary["per_rank"]["cell_updates"]["mean"]
-    )
+def balance(sample: Sample) -> float:
+    return float(sample.summary["load_balance"])
 
 
-def estimated_efficiency(alone: Sample, crowded: Sample) -> float:
-    """One rank's time, over that time with the slowest rank's excess and all communication added.
+def estimated_efficiency(alone: Sample, crowded: Sample, real_balance: float) -> float:
+    """One rank's time, over that time with the waits for the busiest rank and all communication added.
 
     No message overlaps any computation, and there is a reduction for every ghost exchange.
     """
@@ -104,7 +102,7 @@ def estimated_efficiency(alone: Sample, crowded: Sample) -> float:
         + crowded.summary["ghost_exchanges"] * collective
         + crowded.summary["regrids"] * COLLECTIVES_PER_REGRID * gather
     )
-    return alone.seconds / (alone.seconds * imbalance(crowded) + communication)
+    return alone.seconds / (alone.seconds / real_balance + communication)
 
 
 def load_row(name: str, sample: Sample) -> list[str]:
@@ -114,15 +112,25 @@ def load_row(name: str, sample: Sample) -> list[str]:
         f"{sample.cells / sample.summary['ranks']:.0f}",
         f"{largest(sample, 'messages') / sample.steps:.0f}",
         f"{largest(sample, 'bytes') / sample.steps / 1e3:.0f}",
-        f"{imbalance(sample):.3f}",
+        f"{balance(sample):.3f}",
         f"{held['largest'] / 1e6:.1f}",
         f"{(held['largest'] - held['largest_before_mesh']) / 1e6:.1f}",
     ]
 
 
+def reflection_balance(campaign: Campaign, ranks: int) -> float:
+    """Tiles balance perfectly, so the estimate takes the balance of a shock on many levels."""
+    settings: Settings = {"amr.max_level": 2 if campaign.small else 5, "time.end": 0.004}
+    jobs = {"dmr": replace(campaign.case("dmr", settings), ranks=ranks)}
+    (sample, *_) = campaign.measure(f"Double Mach reflection on {ranks} ranks", jobs, 1)["dmr"]
+    campaign.report(f"load balance on {ranks} ranks", [balance(sample)])
+    return balance(sample)
+
+
 def many_ranks(campaign: Campaign) -> None:
-    """messages, bytes, imbalance and memory per rank on up to 64 ranks, and an estimate"""
+    """messages, bytes, balance and memory per rank on up to 64 ranks, and an estimate"""
     counts = [2**power for power in range(3 if campaign.small else 7)]
+    real_balance = reflection_balance(campaign, counts[-1])
     for dimension, edge, steps in ((2, 256, 4), (3, 32, 2)):
         jobs = {
             str(n): replace(tiled(campaign, tiles_for(n, dimension), edge, steps), ranks=n)
@@ -130,7 +138,7 @@ def many_ranks(campaign: Campaign) -> None:
         }
         results = campaign.measure(f"One {dimension}D tile a rank; the busiest rank", jobs, 1)
         samples = {name: series[0] for name, series in results.items()}
-        header = ["ranks", "cells", "messages/step", "kB/step", "imbalance", "MB", "MB of mesh"]
+        header = ["ranks", "cells", "messages/step", "kB/step", "balance", "MB", "MB of mesh"]
         print_table(header, itertools.starmap(load_row, samples.items()))
-        estimate = estimated_efficiency(samples["1"], samples[str(counts[-1])])
+        estimate = estimated_efficiency(samples["1"], samples[str(counts[-1])], real_balance)
         campaign.report(f"{dimension}D efficiency on {MANY_RANKS} ranks, an estimate", [estimate])
