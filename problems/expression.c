@@ -1,257 +1,367 @@
+/* Recursive descent, with the precedence of C and a power that binds more tightly than a sign. */
 #include "problems/expression.h"
 
-#include "base/memory.h"
+#include "base/sizes.h"
 
 #include <ctype.h>
-#include <math.h>
-#include <muParserDLL.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-/* The C interface returns muParser's error codes, but does not name them. */
-enum {
-    UNKNOWN_TOKEN = 1,
-    UNEXPECTED_END = 2,
-    MISSING_PARENTHESIS = 11,
-    TOO_MANY_ARGUMENTS = 14,
-    TOO_FEW_ARGUMENTS = 15,
-    EMPTY = 25,
-    MISSING_ELSE = 33
-};
-
-static double sign(double x)
-{
-    return (x > 0) - (x < 0);
-}
+enum { MAX_DEPTH = 2000, ANY_COUNT = -1 };
 
 static double modulo(double x, double period)
 {
     return x - period * floor(x / period);
 }
 
-/* These replace muParser's own functions, whose set and meaning change between its versions. */
-static const struct {
+typedef struct {
     const char *name;
-    muFun1_t unary;
-    muFun2_t binary;
-} functions[] = {{"sin", sin, NULL},     {"cos", cos, NULL},       {"tan", tan, NULL},
-                 {"asin", asin, NULL},   {"acos", acos, NULL},     {"atan", atan, NULL},
-                 {"sinh", sinh, NULL},   {"cosh", cosh, NULL},     {"tanh", tanh, NULL},
-                 {"asinh", asinh, NULL}, {"acosh", acosh, NULL},   {"atanh", atanh, NULL},
-                 {"exp", exp, NULL},     {"log", log, NULL},       {"ln", log, NULL},
-                 {"log2", log2, NULL},   {"log10", log10, NULL},   {"sqrt", sqrt, NULL},
-                 {"abs", fabs, NULL},    {"sign", sign, NULL},     {"floor", floor, NULL},
-                 {"ceil", ceil, NULL},   {"rint", rint, NULL},     {"erf", erf, NULL},
-                 {"atan2", NULL, atan2}, {"hypot", NULL, hypot},   {"pow", NULL, pow},
-                 {"mod", NULL, modulo},  {"wrap", NULL, remainder}};
-enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
+    int arguments;
+    cop_operation operation;
+    cop_callee callee;
+} function;
 
-static double least(const double *values, int count)
+#define UNARY(name, callee)                                                                        \
+    {                                                                                              \
+        name, 1, COP_CALL,                                                                         \
+        {                                                                                          \
+            callee, NULL                                                                           \
+        }                                                                                          \
+    }
+#define BINARY(name, callee)                                                                       \
+    {                                                                                              \
+        name, 2, COP_CALL,                                                                         \
+        {                                                                                          \
+            NULL, callee                                                                           \
+        }                                                                                          \
+    }
+
+/* No constant may take the name of one of the first RESERVED_FUNCTIONS. Append new ones, so that
+ * inputs which use their names for constants keep working. */
+enum { RESERVED_FUNCTIONS = 31 };
+// clang-format off
+static const function functions[] = {
+    UNARY("sin", sin),     UNARY("cos", cos),     UNARY("tan", tan),
+    UNARY("asin", asin),   UNARY("acos", acos),   UNARY("atan", atan),
+    UNARY("sinh", sinh),   UNARY("cosh", cosh),   UNARY("tanh", tanh),
+    UNARY("asinh", asinh), UNARY("acosh", acosh), UNARY("atanh", atanh),
+    UNARY("exp", exp),     UNARY("log", log),     UNARY("ln", log),
+    UNARY("log2", log2),   UNARY("log10", log10), UNARY("erf", erf),
+    UNARY("floor", floor), UNARY("ceil", ceil),   UNARY("rint", rint),
+    BINARY("atan2", atan2), BINARY("hypot", hypot), BINARY("pow", pow),
+    BINARY("mod", modulo),  BINARY("wrap", remainder),
+    {"sqrt", 1, COP_ROOT, {0}}, {"abs", 1, COP_MAGNITUDE, {0}}, {"sign", 1, COP_SIGN, {0}},
+    {"min", ANY_COUNT, COP_LEAST, {0}}, {"max", ANY_COUNT, COP_GREATEST, {0}},
+    {0}};
+// clang-format on
+
+typedef enum { EITHER, BOTH, EQUALITY, ORDER, SUM, PRODUCT } precedence;
+
+typedef struct {
+    const char *text;
+    precedence precedence;
+    cop_operation operation;
+} infix;
+
+static const infix infixes[] = {{"||", EITHER, COP_OR},
+                                {"&&", BOTH, COP_AND},
+                                {"==", EQUALITY, COP_EQUAL},
+                                {"!=", EQUALITY, COP_UNEQUAL},
+                                {"<=", ORDER, COP_AT_MOST},
+                                {">=", ORDER, COP_AT_LEAST},
+                                {"<", ORDER, COP_LESS},
+                                {">", ORDER, COP_GREATER},
+                                {"+", SUM, COP_ADD},
+                                {"-", SUM, COP_SUBTRACT},
+                                {"*", PRODUCT, COP_MULTIPLY},
+                                {"/", PRODUCT, COP_DIVIDE},
+                                {0}};
+
+/* After a fault the parser stands at the end of the text, and so unwinds without further checks. */
+typedef struct {
+    cop_scope *scope;
+    cop_graph *graph;
+    const char *text, *token;
+    int length; /* of the token; 0 at the end */
+    int depth;
+    int needed; /* the node that says where the branch being read is taken */
+    bool failed;
+    cop_syntax_error *error;
+} parser;
+
+static int name_length(const char *text)
 {
-    double result = values[0];
-    for (int i = 1; i < count; i++)
-        result = fmin(result, values[i]);
-    return result;
+    int length = 0;
+    while (text[length] == '_' || isalpha((unsigned char)text[length]) ||
+           (length > 0 && isdigit((unsigned char)text[length])))
+        length++;
+    return length;
 }
 
-static double greatest(const double *values, int count)
+/* The exponent may start with d, as in Fortran. */
+static int number_length(const char *text)
 {
-    double result = values[0];
-    for (int i = 1; i < count; i++)
-        result = fmax(result, values[i]);
-    return result;
+    static const char digits[] = "0123456789";
+    const char *c = text + strspn(text, digits);
+    if (*c == '.' && (c > text || isdigit((unsigned char)c[1])))
+        c += 1 + strspn(c + 1, digits);
+    if (c > text && *c != '\0' && strchr("eEdD", *c) != NULL) {
+        const char *exponent = c + 1 + (c[1] == '+' || c[1] == '-');
+        if (isdigit((unsigned char)*exponent))
+            c = exponent + strspn(exponent, digits);
+    }
+    return (int)(c - text);
 }
 
-static size_t name_length(const char *text)
+static int token_length(const char *text)
 {
-    return isdigit((unsigned char)*text) ? 0
-                                         : strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789_");
+    int length = name_length(text) + number_length(text);
+    if (length > 0 || *text == '\0')
+        return length;
+    bool doubled = text[1] == text[0] && strchr("*&|", *text) != NULL;
+    return doubled || (text[1] == '=' && strchr("=!<>", *text) != NULL) ? 2 : 1;
 }
 
-static bool is_function(const char *name)
+static void advance(parser *p)
 {
-    for (int f = 0; f < FUNCTION_COUNT; f++)
-        if (strcmp(name, functions[f].name) == 0)
-            return true;
-    return strcmp(name, "min") == 0 || strcmp(name, "max") == 0;
+    p->token += p->length;
+    p->token += strspn(p->token, " \t");
+    p->length = token_length(p->token);
+}
+
+static bool is_word(const char *token, int length, const char *word)
+{
+    return strncasecmp(token, word, length) == 0 && word[length] == '\0';
+}
+
+static bool accept(parser *p, const char *word)
+{
+    if (!is_word(p->token, p->length, word))
+        return false;
+    advance(p);
+    return true;
+}
+
+static cop_term number_term(parser *p, double number)
+{
+    return cop_plain_term(p->graph, cop_number_node(p->graph, number));
+}
+
+__attribute__((format(printf, 3, 4))) static cop_term fail(parser *p, const char *where,
+                                                           const char *format, ...)
+{
+    if (!p->failed) {
+        *p->error = (cop_syntax_error){.position = (int)(where - p->text) + 1};
+        va_list arguments;
+        va_start(arguments, format);
+        (void)vsnprintf(p->error->cause, sizeof p->error->cause, format, arguments);
+        va_end(arguments);
+    }
+    p->failed = true;
+    p->token += strlen(p->token);
+    p->length = 0;
+    return number_term(p, 0);
+}
+
+/* Refuses the token. `at_end` is the cause if there is none. */
+static cop_term refuse_token(parser *p, const char *at_end)
+{
+    if (p->length == 0)
+        return fail(p, p->token, "%s", at_end);
+    if (is_word(p->token, p->length, "="))
+        return fail(p, p->token, "\"=\" where a comparison needs \"==\"");
+    if (*p->token == ',' && p->depth == 0)
+        return fail(p, p->token, "a comma outside a function's arguments");
+    if (*p->token == '"' || *p->token < ' ' || *p->token > '~')
+        return fail(p, p->token, "a character that no formula can hold");
+    return fail(p, p->token, "unexpected \"%.*s\"", p->length > 64 ? 64 : p->length, p->token);
+}
+
+static void close_parenthesis(parser *p)
+{
+    if (!accept(p, ")"))
+        refuse_token(p, "a missing \")\"");
+}
+
+static const function *find_function(const char *name, int length)
+{
+    for (const function *f = functions; f->name != NULL; f++)
+        if (is_word(name, length, f->name))
+            return f;
+    return NULL;
 }
 
 bool cop_is_symbol_name(const char *name)
 {
-    size_t length = name_length(name);
-    return length > 0 && length < 64 && name[length] == '\0' && !is_function(name);
+    int length = name_length(name);
+    const function *f = find_function(name, length);
+    return length > 0 && length < COP_NAME_SIZE && name[length] == '\0' &&
+           (f == NULL || f - functions >= RESERVED_FUNCTIONS);
 }
 
-static muParserHandle_t create_parser(cop_symbol *symbols, size_t count)
+static cop_term read_choice(parser *p);
+
+static cop_term apply(parser *p, const function *f, cop_term a, cop_term b)
 {
-    muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
-    mupClearConst(parser);
-    mupClearFun(parser);
-    for (int f = 0; f < FUNCTION_COUNT; f++)
-        if (functions[f].unary)
-            mupDefineFun1(parser, functions[f].name, functions[f].unary, true);
-        else
-            mupDefineFun2(parser, functions[f].name, functions[f].binary, true);
-    mupDefineMultFun(parser, "min", least, true);
-    mupDefineMultFun(parser, "max", greatest, true);
-    for (size_t s = 0; s < count; s++) {
-        bool hidden = false;
-        for (size_t later = s + 1; later < count; later++)
-            hidden = hidden || strcmp(symbols[s].name, symbols[later].name) == 0;
-        if (!hidden && symbols[s].varies)
-            mupDefineVar(parser, symbols[s].name, &symbols[s].value);
-        else if (!hidden)
-            mupDefineConst(parser, symbols[s].name, symbols[s].value);
+    if (f->callee.binary == pow && p->scope->rounding == COP_AS_WRITTEN)
+        return cop_raise_term(p->graph, COP_AS_WRITTEN, a, b, p->needed);
+    int node = f->operation == COP_CALL
+                   ? cop_call_node(p->graph, f->callee, a.node, b.node, p->needed)
+                   : cop_binary_node(p->graph, f->operation, a.node, b.node);
+    bool numbers = a.form == COP_NUMBER_TERM && b.form == COP_NUMBER_TERM;
+    return numbers ? cop_plain_term(p->graph, node) : (cop_term){.node = node};
+}
+
+/* Reads from behind the opening parenthesis. */
+static cop_term read_call(parser *p, const function *f, const char *name)
+{
+    if (*p->token == ')')
+        return fail(p, name, "too few arguments for \"%s\"", f->name);
+    cop_term result = read_choice(p);
+    int count = 1;
+    for (; accept(p, ","); count++)
+        result = apply(p, f, result, read_choice(p));
+    close_parenthesis(p);
+    if (f->arguments == ANY_COUNT)
+        return (cop_term){.node = result.node};
+    if (count != f->arguments)
+        return fail(p, name, "too %s arguments for \"%s\"", count < f->arguments ? "few" : "many",
+                    f->name);
+    return count == 1 ? apply(p, f, result, result) : result;
+}
+
+static cop_term read_name(parser *p)
+{
+    const char *name = p->token;
+    int length = p->length;
+    const function *f = find_function(name, length);
+    advance(p);
+    if (f != NULL && accept(p, "("))
+        return read_call(p, f, name);
+    for (size_t s = p->scope->symbols.count; s-- > 0;) {
+        const cop_symbol *symbol = &p->scope->symbols.item[s];
+        if (!is_word(name, length, symbol->name))
+            continue;
+        if (symbol->node >= 0)
+            return cop_plain_term(p->graph, symbol->node);
+        p->error->refused = symbol; /* and read on, for faults of this text's own */
+        return number_term(p, 0);
     }
-    return parser;
+    return fail(p, name, "%s \"%.*s\"", f != NULL ? "no \"(\" after" : "unknown name",
+                length > 64 ? 64 : length, name);
 }
 
-/* Rewrites the token at `text` in place, if muParser spells it otherwise, and returns its length.
- */
-static size_t respell_token(char *text)
+static cop_term read_number(parser *p)
 {
-    size_t name = name_length(text), digits = strspn(text, "0123456789.");
-    if (name > 0) {
-        char *next = text + name + strspn(text + name, " \t");
-        if (*next == '(') { /* sin (x) */
-            *next = ' ';
-            text[name] = '(';
-        }
-        return name;
+    char *digits = memcpy(cop_alloc(p->length + 1, 1), p->token, p->length);
+    char *fortran = strpbrk(digits, "dD");
+    if (fortran != NULL)
+        *fortran = 'e';
+    double number = strtod(digits, NULL);
+    free(digits);
+    if (!isfinite(number))
+        return fail(p, p->token, "a number beyond double precision");
+    advance(p);
+    return number_term(p, number);
+}
+
+static cop_term read_primary(parser *p)
+{
+    if (name_length(p->token) > 0)
+        return read_name(p);
+    if (number_length(p->token) > 0)
+        return read_number(p);
+    if (!accept(p, "("))
+        return refuse_token(p, "an unexpected end");
+    cop_term inner = read_choice(p);
+    close_parenthesis(p);
+    return inner;
+}
+
+/* Reads with `read`, one level deeper. */
+static cop_term descend(parser *p, cop_term read(parser *))
+{
+    if (p->depth == MAX_DEPTH)
+        return fail(p, p->token, "more than %d levels of nesting", MAX_DEPTH);
+    p->depth++;
+    cop_term term = read(p);
+    p->depth--;
+    return term;
+}
+
+static cop_term read_factor(parser *p)
+{
+    static const function negation = {"-", 1, COP_NEGATE, {0}};
+    if (accept(p, "+"))
+        return descend(p, read_factor);
+    if (accept(p, "-")) {
+        cop_term operand = descend(p, read_factor);
+        return apply(p, &negation, operand, operand);
     }
-    if (digits > 0 && text[digits] == 'd') { /* 1d-5 */
-        const char *exponent = text + digits + 1;
-        if (isdigit((unsigned char)exponent[*exponent == '-' || *exponent == '+']))
-            text[digits] = 'e';
+    cop_term base = descend(p, read_primary);
+    if (!accept(p, "^") && !accept(p, "**"))
+        return base;
+    return cop_raise_term(p->graph, p->scope->rounding, base, descend(p, read_factor), p->needed);
+}
+
+static const infix *find_infix(const parser *p)
+{
+    for (const infix *i = infixes; i->text != NULL; i++)
+        if (is_word(p->token, p->length, i->text))
+            return i;
+    return NULL;
+}
+
+/* Reads operands joined by operators of at least this precedence. */
+static cop_term read_operations(parser *p, precedence lowest)
+{
+    cop_term left = read_factor(p);
+    const infix *last = NULL;
+    for (const infix *next; (next = find_infix(p)) != NULL && next->precedence >= lowest;
+         last = next) {
+        if (last != NULL && last->precedence == ORDER && next->precedence == ORDER)
+            return fail(p, p->token, "a chain of comparisons (write a < b && b < c)");
+        advance(p);
+        cop_term right = read_operations(p, next->precedence + 1);
+        left = cop_combine_terms(p->graph, p->scope->rounding, next->operation, left, right);
     }
-    if (text[0] == '*' && text[1] == '*') { /* x**2 */
-        text[0] = '^';
-        text[1] = ' ';
-    }
-    return digits > 0 ? digits : 1;
+    return left;
 }
 
-/* A copy for muParser, in lower case and with everything at the same position. */
-static char *respell(const char *text)
+static int read_branch(parser *p, int taken)
 {
-    char *copy = cop_alloc(strlen(text) + 1, 1);
-    for (size_t i = 0; text[i]; i++)
-        copy[i] = (char)tolower((unsigned char)text[i]);
-    for (char *token = copy; *token;)
-        token += respell_token(token);
-    return copy;
+    int outer = p->needed;
+    p->needed = cop_choice_node(p->graph, outer, taken, cop_number_node(p->graph, 0));
+    int branch = descend(p, read_choice).node;
+    p->needed = outer;
+    return branch;
 }
 
-static bool complain(cop_syntax_error *error, size_t index, const char *cause)
+static cop_term read_choice(parser *p)
 {
-    error->position = (int)index + 1;
-    (void)snprintf(error->cause, sizeof error->cause, "%s", cause);
-    return false;
+    cop_term condition = read_operations(p, EITHER);
+    if (!accept(p, "?"))
+        return condition;
+    int yes = read_branch(p, condition.node);
+    if (!accept(p, ":"))
+        return refuse_token(p, "a missing \":\"");
+    int zero = cop_number_node(p->graph, 0);
+    int no = read_branch(p, cop_binary_node(p->graph, COP_EQUAL, condition.node, zero));
+    return (cop_term){.node = cop_choice_node(p->graph, condition.node, yes, no)};
 }
 
-/* Whether the operand that ends before `index` is itself a bare comparison, as in 0 < x < 1. */
-static bool follows_comparison(const char *text, size_t index)
+int cop_parse_expression(cop_scope *scope, const char *text, cop_syntax_error *error)
 {
-    for (int depth = 0; index-- > 0;) {
-        depth += (text[index] == ')') - (text[index] == '(');
-        if (depth < 0 || (depth == 0 && strchr("&|?:,=<>", text[index])))
-            return depth == 0 &&
-                   (strchr("<>", text[index]) || (index > 0 && strchr("<>", text[index - 1])));
-    }
-    return false;
-}
-
-/* Refuses what muParser would accept with a meaning that nobody intends. */
-static bool check_characters(const char *text, cop_syntax_error *error)
-{
-    int depth = 0;
-    for (size_t i = 0; text[i]; i++) {
-        depth += (text[i] == '(') - (text[i] == ')');
-        if (text[i] == '=' && text[i + 1] != '=' && (i == 0 || !strchr("=<>!", text[i - 1])))
-            return complain(error, i, "\"=\" where a comparison needs \"==\"");
-        if (strchr("<>", text[i]) && follows_comparison(text, i))
-            return complain(error, i, "a chain of comparisons (write a < b && b < c)");
-        if (text[i] == ',' && depth == 0)
-            return complain(error, i, "a comma outside a function's arguments");
-        if (text[i] == '"' || !(isprint((unsigned char)text[i]) || text[i] == '\t'))
-            return complain(error, i, "a character that no formula can hold");
-    }
-    return true;
-}
-
-/* muParser points at a token, or just behind it. */
-static size_t start_of_token(const char *text, const char *token, size_t position)
-{
-    size_t length = strlen(token);
-    for (size_t start = position + 1; length > 0 && start-- > 0;)
-        if (strncmp(text + start, token, length) == 0)
-            return start;
-    return position;
-}
-
-static void explain(muParserHandle_t parser, const char *text, cop_syntax_error *error)
-{
-    int code = mupGetErrorCode(parser), position = mupGetErrorPos(parser);
-    size_t end = strlen(text);
-    char token[64];
-    (void)snprintf(token, sizeof token, "%s", mupGetErrorToken(parser));
-    token[strcspn(token, " ")] = '\0';
-    size_t index = position < 0 || (size_t)position > end ? end : (size_t)position;
-    if (code == UNEXPECTED_END || code == EMPTY) {
-        complain(error, end, "an unexpected end");
-    } else if (code == MISSING_PARENTHESIS) {
-        complain(error, end, "a missing \")\"");
-    } else if (code == MISSING_ELSE) {
-        complain(error, end, "a missing \":\"");
-    } else if (token[0] == '\0') {
-        complain(error, index, mupGetErrorMsg(parser));
-    } else {
-        const char *what = "unexpected";
-        if (code == TOO_MANY_ARGUMENTS || code == TOO_FEW_ARGUMENTS)
-            what = code == TOO_FEW_ARGUMENTS ? "too few arguments for" : "too many arguments for";
-        else if (code == UNKNOWN_TOKEN && name_length(token) > 0)
-            what = is_function(token) ? "no \"(\" after" : "unknown name";
-        error->position = (int)start_of_token(text, token, index) + 1;
-        (void)snprintf(error->cause, sizeof error->cause, "%s \"%s\"", what, token);
-    }
-}
-
-cop_expression *cop_expression_create(const char *text, cop_symbol *symbols, size_t symbol_count,
-                                      cop_syntax_error *error)
-{
-    if (!check_characters(text, error))
-        return NULL;
-    char *respelt = respell(text);
-    muParserHandle_t parser = create_parser(symbols, symbol_count);
-    mupSetExpr(parser, respelt);
-    bool failed = mupError(parser);
-    if (!failed) {
-        mupEval(parser); /* the first evaluation compiles */
-        failed = mupError(parser);
-    }
-    if (failed) {
-        explain(parser, respelt, error);
-        mupRelease(parser);
-    }
-    free(respelt);
-    return failed ? NULL : parser;
-}
-
-void cop_expression_destroy(cop_expression *expression)
-{
-    if (expression)
-        mupRelease(expression);
-}
-
-double cop_expression_value(cop_expression *expression)
-{
-    return mupEval(expression);
-}
-
-bool cop_expression_varies(cop_expression *expression)
-{
-    bool varies = mupGetExprVarNum(expression) > 0;
-    mupEval(expression); /* asking has discarded the compiled form */
-    return varies;
+    *error = (cop_syntax_error){0};
+    parser p = {
+        scope,         &scope->graph, text, text, .needed = cop_number_node(&scope->graph, 1),
+        .error = error};
+    advance(&p);
+    cop_term whole = read_choice(&p);
+    if (p.length > 0)
+        refuse_token(&p, "");
+    return p.failed || error->refused != NULL ? -1 : whole.node;
 }

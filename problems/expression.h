@@ -1,40 +1,33 @@
-/* One arithmetic expression, compiled by muParser. */
+/* From the text of one expression to a node of a graph. */
 #ifndef COP_PROBLEMS_EXPRESSION_H
 #define COP_PROBLEMS_EXPRESSION_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "problems/expression_terms.h"
 
 /* A name that expressions may use. */
 typedef struct {
-    const char *name; /* in lower case */
-    double value;
-    bool varies; /* `value` is read at each evaluation, not just once */
+    const char *name;
+    int node; /* negative if its definition was refused */
 } cop_symbol;
 
-typedef struct cop_expression cop_expression;
+/* What expressions are read in. A later symbol hides an earlier one of the same name. */
+typedef struct {
+    cop_graph graph;
+    COP_LIST(cop_symbol) symbols;
+    cop_rounding rounding;
+} cop_scope;
 
 /* Why a text is no expression. */
 typedef struct {
     int position; /* counted from 1 */
     char cause[160];
+    const cop_symbol *refused; /* if the only fault is that it uses this symbol */
 } cop_syntax_error;
 
-/* Returns NULL and fills `error` if `text` is bad. The symbols must stay where they are; a later
- * one hides an earlier one of the same name. Not for two threads at once. */
-cop_expression *cop_expression_create(const char *text, cop_symbol *symbols, size_t symbol_count,
-                                      cop_syntax_error *error);
+/* Returns the node, or -1 with `error` filled. The case of letters means nothing. */
+int cop_parse_expression(cop_scope *scope, const char *text, cop_syntax_error *error);
 
-/* Accepts NULL. */
-void cop_expression_destroy(cop_expression *expression);
-
-/* Different threads may evaluate different expressions at once. */
-double cop_expression_value(cop_expression *expression);
-
-/* Whether it uses any symbol that varies. */
-bool cop_expression_varies(cop_expression *expression);
-
-/* Whether `name` is well formed for a symbol, and no function's. */
+/* Whether `name` is well formed for a symbol, and not reserved for a function. */
 bool cop_is_symbol_name(const char *name);
 
 #endif

@@ -1,83 +1,76 @@
-/* A problem whose data are formulas in the input file. A compiled formula holds its own variables,
- * so each thread compiles a set for itself when it first needs one. */
-#include "base/memory.h"
+/* A problem whose data are formulas in the input file. */
 #include "problems/formula_set.h"
 
-#include <pthread.h>
-#include <stdlib.h>
+enum { INITIAL, INFLOW, EXACT, SECTION_COUNT };
+enum { REFLECT, OUTFLOW, CONDITION_COUNT };
 
 typedef struct {
-    pthread_key_t own_set;
-    pthread_mutex_t compiling;
-    COP_LIST(cop_formula_set *) sets; /* all threads'; empty until `prepare` has succeeded */
-    bool has_initial, has_inflow;
+    cop_evaluator *state[SECTION_COUNT]; /* NULL where a section has no variable */
+    cop_evaluator *conditions;           /* of [inflow] */
 } formulas;
+
+static void compile_section(cop_formula_set *set, const cop_setup *setup, int section,
+                            cop_error *error)
+{
+    static const char *const names[SECTION_COUNT] = {"initial", "inflow", "exact"};
+    const cop_input_set allowed = COP_OF_PLACE | COP_OF_TIME;
+    formulas *self = setup->data;
+    int nvar = setup->equations->nvar;
+    const char *keys[COP_MAX_VARS + CONDITION_COUNT];
+    const cop_formula *found[COP_MAX_VARS + CONDITION_COUNT];
+    for (int v = 0; v < nvar; v++)
+        keys[v] = setup->equations->variable[v].primitive;
+    keys[nvar + REFLECT] = "reflect";
+    keys[nvar + OUTFLOW] = "outflow";
+    cop_find_formulas(setup, names[section], keys, nvar + (section == INFLOW ? CONDITION_COUNT : 0),
+                      found, error);
+    for (int v = 0; v < nvar && self->state[section] == NULL; v++)
+        if (found[v] != NULL)
+            self->state[section] = cop_compile_formulas(set, found, nvar, allowed, allowed, error);
+    if (section == INFLOW)
+        self->conditions =
+            cop_compile_formulas(set, found + nvar, CONDITION_COUNT, allowed, allowed, error);
+}
 
 static bool prepare(cop_setup *setup, cop_error *error)
 {
-    formulas *self = setup->data;
-    cop_formula_set *set = cop_formula_set_create(setup, error);
-    if (!set)
-        return false;
-    self->has_initial = cop_formula_set_has(set, COP_INITIAL_FORMULAS);
-    self->has_inflow = cop_formula_set_has(set, COP_INFLOW_FORMULAS);
-    setup->has_exact = cop_formula_set_has(set, COP_EXACT_FORMULAS);
-    if (!self->has_initial && !setup->has_exact) {
+    const formulas *self = setup->data;
+    cop_formula_set *set = cop_formula_set_create(setup, COP_AS_RELEASE_1, error);
+    for (int section = 0; section < SECTION_COUNT; section++)
+        compile_section(set, setup, section, error);
+    cop_formula_set_destroy(set);
+    setup->has_exact = self->state[EXACT] != NULL;
+    if (self->state[INITIAL] == NULL && !setup->has_exact)
         cop_fail(error, COP_BAD_INPUT,
                  "problem.name = formula needs a section [initial], with lines such as \"%s = 1\"",
                  setup->equations->variable[0].primitive);
-    } else if (pthread_key_create(&self->own_set, NULL) != 0) {
-        cop_fail(error, COP_FAILURE, "no thread-local storage is left for the formulas");
-    } else {
-        pthread_mutex_init(&self->compiling, NULL);
-        pthread_setspecific(self->own_set, set);
-        COP_APPEND(self->sets, set);
-        return true;
-    }
-    cop_formula_set_destroy(set);
-    return false;
+    return error->status == COP_OK;
 }
 
 static void release(cop_setup *setup)
 {
     formulas *self = setup->data;
-    if (self->sets.count == 0)
-        return;
-    for (size_t s = 0; s < self->sets.count; s++)
-        cop_formula_set_destroy(self->sets.item[s]);
-    free(self->sets.item);
-    pthread_key_delete(self->own_set);
-    pthread_mutex_destroy(&self->compiling);
+    for (int section = 0; section < SECTION_COUNT; section++)
+        cop_evaluator_destroy(self->state[section]);
+    cop_evaluator_destroy(self->conditions);
 }
 
-/* This thread's set, moved to a point. */
-static cop_formula_set *set_at(const cop_setup *setup, const double x[3], double time)
+static void evaluate(const cop_evaluator *evaluator, const double x[3], double time, double *values)
 {
-    formulas *self = setup->data;
-    cop_formula_set *set = pthread_getspecific(self->own_set);
-    if (!set) {
-        cop_error unused = {0}; /* `prepare` has compiled the same text */
-        pthread_mutex_lock(&self->compiling);
-        set = cop_formula_set_create(setup, &unused);
-        COP_APPEND(self->sets, set);
-        pthread_mutex_unlock(&self->compiling);
-        pthread_setspecific(self->own_set, set);
-    }
-    cop_formula_set_move(set, x, time);
-    return set;
+    cop_evaluate_point(evaluator, (const double[]){x[0], x[1], x[2], time}, values);
 }
 
 static void exact(const cop_setup *setup, const double x[3], double time, double *primitive)
 {
-    cop_formula_set_evaluate(set_at(setup, x, time), COP_EXACT_FORMULAS, primitive);
+    const formulas *self = setup->data;
+    if (self->state[EXACT] != NULL)
+        evaluate(self->state[EXACT], x, time, primitive);
 }
 
 static void initial(const cop_setup *setup, const double x[3], double *primitive)
 {
     const formulas *self = setup->data;
-    cop_formula_set_evaluate(set_at(setup, x, 0),
-                             self->has_initial ? COP_INITIAL_FORMULAS : COP_EXACT_FORMULAS,
-                             primitive);
+    evaluate(self->state[self->state[INITIAL] != NULL ? INITIAL : EXACT], x, 0, primitive);
 }
 
 static cop_boundary boundary(const cop_setup *setup, int axis, int side, const double x[3],
@@ -85,13 +78,14 @@ static cop_boundary boundary(const cop_setup *setup, int axis, int side, const d
 {
     (void)axis, (void)side;
     const formulas *self = setup->data;
-    cop_formula_set *set = set_at(setup, x, time);
-    cop_boundary rule = cop_formula_set_boundary(set);
-    if (rule != COP_PROBLEM)
-        return rule;
-    if (self->has_inflow || setup->has_exact)
-        cop_formula_set_evaluate(set, self->has_inflow ? COP_INFLOW_FORMULAS : COP_EXACT_FORMULAS,
-                                 primitive);
+    double holds[CONDITION_COUNT];
+    evaluate(self->conditions, x, time, holds);
+    if (holds[REFLECT] != 0)
+        return COP_REFLECT;
+    if (holds[OUTFLOW] != 0)
+        return COP_OUTFLOW;
+    if (self->state[INFLOW] != NULL || setup->has_exact)
+        evaluate(self->state[self->state[INFLOW] != NULL ? INFLOW : EXACT], x, time, primitive);
     else
         initial(setup, x, primitive);
     return COP_PROBLEM;

@@ -1,190 +1,203 @@
 #include "problems/formula_set.h"
 
-#include "base/memory.h"
-#include "problems/expression.h"
+#include "base/text.h"
 
-#include <math.h>
-#include <stdarg.h>
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-enum { MAX_SYMBOLS = 256, SECTION_COUNT = 3 };
-enum { SYMBOL_TIME = 3, RESERVED_SYMBOLS = 5 }; /* x, y, z, t and pi come first */
+_Static_assert((int)COP_INPUT_COUNT <= (int)COP_MAX_FORMULA_INPUTS, "inputs must fit their set");
 
-static const char *const section_names[SECTION_COUNT] = {"initial", "inflow", "exact"};
+/* The names that no constant may take. All others give way to the user's. */
+static const char *const reserved[] = {"x", "y", "z", "t", "pi"};
 
 struct cop_formula_set {
-    cop_symbol symbol[MAX_SYMBOLS];
-    cop_expression *definition[MAX_SYMBOLS]; /* of the entries of [constants] */
-    size_t symbol_count;
-    cop_expression *variable[SECTION_COUNT][COP_MAX_VARS];
-    cop_expression *reflect, *outflow;
+    const cop_setup *setup;
+    cop_scope scope;
+    COP_LIST(char *) faults; /* for each symbol: why it was refused, or NULL */
 };
 
-/* Adds a line about a formula to the message, so that all faults are told at once. */
-__attribute__((format(printf, 3, 4))) static void
-refuse(cop_error *error, const cop_formula *formula, const char *format, ...)
+/* What came of reading a text. */
+typedef struct {
+    int node;       /* negative if it is refused */
+    char *fault;    /* then why, to be freed */
+    bool inherited; /* the fault is that of a constant, and has been told */
+} reading;
+
+static void refuse(cop_error *error, const cop_formula *formula, const char *cause)
 {
-    char cause[512];
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
     size_t used = strlen(error->message);
     (void)snprintf(error->message + used, sizeof error->message - used, "%s%s: %s.%s: %s",
                    used > 0 ? "\n" : "", formula->origin, formula->section, formula->key, cause);
     error->status = COP_BAD_INPUT;
 }
 
-static cop_expression *compile(cop_formula_set *set, const cop_formula *formula, cop_error *error)
+static bool is_reserved(const char *name)
 {
-    cop_syntax_error fault;
-    cop_expression *expression =
-        cop_expression_create(formula->text, set->symbol, set->symbol_count, &fault);
-    if (!expression) {
-        refuse(error, formula, "%s at position %d of \"%.200s\"", fault.cause, fault.position,
-               formula->text);
-    } else if (!cop_expression_varies(expression) && !isfinite(cop_expression_value(expression))) {
-        refuse(error, formula, "\"%.200s\" is not a finite number", formula->text);
-        cop_expression_destroy(expression);
-        return NULL;
-    }
-    return expression;
+    for (size_t r = 0; r < sizeof reserved / sizeof *reserved; r++)
+        if (strcasecmp(name, reserved[r]) == 0)
+            return true;
+    return false;
 }
 
-/* The coordinates, the time, pi, and the numbers of [physics], such as gamma. */
-static void add_given_symbols(cop_formula_set *set, const cop_equations *equations)
+static const char *input_name(const cop_formula_set *set, int input)
 {
-    const cop_symbol reserved[RESERVED_SYMBOLS] = {
-        {"x", 0, true}, {"y", 0, true}, {"z", 0, true}, {"t", 0, true}, {"pi", M_PI, false}};
-    memcpy(set->symbol, reserved, sizeof reserved);
-    set->symbol_count = RESERVED_SYMBOLS;
+    return input < COP_VARIABLE_INPUT
+               ? reserved[input]
+               : set->setup->equations->variable[input - COP_VARIABLE_INPUT].primitive;
+}
+
+static reading read_text(cop_formula_set *set, const char *text, cop_input_set allowed)
+{
+    cop_syntax_error syntax;
+    reading result = {.node = -1};
+    int node = cop_parse_expression(&set->scope, text, &syntax);
+    const cop_node *made = node >= 0 ? &set->scope.graph.nodes.item[node] : NULL;
+    result.inherited = syntax.refused != NULL;
+    if (result.inherited)
+        result.fault = cop_string("%s", set->faults.item[syntax.refused - set->scope.symbols.item]);
+    else if (made == NULL)
+        result.fault =
+            cop_string("%s at position %d of \"%.200s\"", syntax.cause, syntax.position, text);
+    else if ((made->inputs & ~allowed) != 0)
+        result.fault = cop_string("\"%.200s\" depends on %s, which has no value here", text,
+                                  input_name(set, __builtin_ctz(made->inputs & ~allowed)));
+    else if (made->inputs == 0 && !isfinite(made->number))
+        result.fault = cop_string("\"%.200s\" is not a finite number", text);
+    else
+        result.node = node;
+    return result;
+}
+
+static reading read_formula(cop_formula_set *set, const cop_formula *formula, cop_input_set allowed,
+                            cop_error *error)
+{
+    reading result = read_text(set, formula->text, allowed);
+    if (result.node < 0 && !result.inherited)
+        refuse(error, formula, result.fault);
+    return result;
+}
+
+/* Takes over `fault`. */
+static void define(cop_formula_set *set, const char *name, int node, char *fault)
+{
+    COP_APPEND(set->scope.symbols, (cop_symbol){name, node});
+    COP_APPEND(set->faults, fault);
+}
+
+static void define_given_names(cop_formula_set *set)
+{
+    const cop_equations *equations = set->setup->equations;
+    cop_graph *graph = &set->scope.graph;
+    /* The variables come first, so that they hide nothing. */
+    for (int input = COP_VARIABLE_INPUT + equations->nvar - 1; input >= 0; input--)
+        define(set, input_name(set, input), cop_input_node(graph, input), NULL);
+    define(set, "pi", cop_number_node(graph, M_PI), NULL);
     for (const cop_parameter *p = equations->system->parameters; p && p->name; p++)
-        if (p->type == COP_REAL && cop_is_symbol_name(p->name) && set->symbol_count < MAX_SYMBOLS) {
-            cop_symbol *symbol = &set->symbol[set->symbol_count++];
-            symbol->name = p->name;
-            memcpy(&symbol->value, (const char *)equations->constants + p->offset, sizeof(double));
+        /* Capitals mean nothing in a formula, so a parameter T must not take the place of t. */
+        if (p->type == COP_REAL && !(is_reserved(p->name) && isupper((unsigned char)*p->name))) {
+            double value = 0;
+            memcpy(&value, (const char *)equations->constants + p->offset, sizeof value);
+            define(set, p->name, cop_number_node(graph, value), NULL);
         }
 }
 
-static void add_constant(cop_formula_set *set, const cop_formula *formula, cop_error *error)
+static void define_constant(cop_formula_set *set, const cop_formula *formula, cop_error *error)
 {
-    bool reserved = false;
-    for (int s = 0; s < RESERVED_SYMBOLS; s++)
-        reserved = reserved || strcmp(formula->key, set->symbol[s].name) == 0;
-    if (reserved || !cop_is_symbol_name(formula->key)) {
+    if (is_reserved(formula->key) || !cop_is_symbol_name(formula->key)) {
         refuse(error, formula,
                "choose another name: letters, digits and _, but no function's, nor x, y, z, t or "
                "pi in either case");
         return;
     }
-    if (set->symbol_count == MAX_SYMBOLS) {
-        refuse(error, formula, "formulas can use %d names at most", MAX_SYMBOLS);
-        return;
-    }
     /* A faulty one still gets its name, lest the formulas that use it be blamed too. */
-    cop_expression *definition = compile(set, formula, error);
-    bool varies = !definition || cop_expression_varies(definition);
-    set->definition[set->symbol_count] = definition;
-    set->symbol[set->symbol_count++] =
-        (cop_symbol){formula->key, varies ? 0 : cop_expression_value(definition), varies};
-}
-
-/* Where the formula for `key` belongs, or NULL if the section has no such key. */
-static cop_expression **slot_of(cop_formula_set *set, const cop_equations *equations, int section,
-                                const char *key)
-{
-    for (int v = 0; v < equations->nvar; v++)
-        if (strcmp(key, equations->variable[v].primitive) == 0)
-            return &set->variable[section][v];
-    if (section == COP_INFLOW_FORMULAS && strcmp(key, "reflect") == 0)
-        return &set->reflect;
-    if (section == COP_INFLOW_FORMULAS && strcmp(key, "outflow") == 0)
-        return &set->outflow;
-    return NULL;
-}
-
-static void add_variable(cop_formula_set *set, const cop_equations *equations, int section,
-                         const cop_formula *formula, cop_error *error)
-{
-    cop_expression **slot = slot_of(set, equations, section, formula->key);
-    if (slot) {
-        cop_expression_destroy(*slot);
-        *slot = compile(set, formula, error);
-        return;
+    reading result = read_formula(set, formula, COP_OF_PLACE | COP_OF_TIME | COP_OF_STATE, error);
+    char *fault = result.fault;
+    if (fault != NULL && !result.inherited) {
+        fault = cop_string("in constants.%s, %s", formula->key, result.fault);
+        free(result.fault);
     }
-    char names[COP_MAX_VARS * (COP_NAME_SIZE + 2)] = "";
-    for (int v = 0; v < equations->nvar; v++) {
-        size_t used = strlen(names);
-        (void)snprintf(names + used, sizeof names - used, "%s%s", v > 0 ? ", " : "",
-                       equations->variable[v].primitive);
-    }
-    refuse(error, formula, "no such variable; %s in %dD has %s", equations->system->name,
-           equations->dim, names);
+    define(set, formula->key, result.node, fault);
 }
 
-cop_formula_set *cop_formula_set_create(const cop_setup *setup, cop_error *error)
+cop_formula_set *cop_formula_set_create(const cop_setup *setup, cop_rounding rounding,
+                                        cop_error *error)
 {
     cop_formula_set *set = cop_alloc(1, sizeof *set);
-    add_given_symbols(set, setup->equations);
+    set->setup = setup;
+    set->scope.rounding = rounding;
+    define_given_names(set);
     for (int f = 0; f < setup->formula_count; f++)
         if (strcmp(setup->formulas[f].section, "constants") == 0)
-            add_constant(set, &setup->formulas[f], error);
-    for (int f = 0; f < setup->formula_count; f++)
-        for (int section = 0; section < SECTION_COUNT; section++)
-            if (strcmp(setup->formulas[f].section, section_names[section]) == 0)
-                add_variable(set, setup->equations, section, &setup->formulas[f], error);
-    if (error->status == COP_OK)
-        return set;
-    cop_formula_set_destroy(set);
-    return NULL;
+            define_constant(set, &setup->formulas[f], error);
+    return set;
 }
 
 void cop_formula_set_destroy(cop_formula_set *set)
 {
-    if (!set)
-        return;
-    for (size_t s = 0; s < set->symbol_count; s++)
-        cop_expression_destroy(set->definition[s]);
-    for (int section = 0; section < SECTION_COUNT; section++)
-        for (int v = 0; v < COP_MAX_VARS; v++)
-            cop_expression_destroy(set->variable[section][v]);
-    cop_expression_destroy(set->reflect);
-    cop_expression_destroy(set->outflow);
+    for (size_t f = 0; f < set->faults.count; f++)
+        free(set->faults.item[f]);
+    free(set->faults.item);
+    free(set->scope.symbols.item);
+    free(set->scope.graph.nodes.item);
     free(set);
 }
 
-bool cop_formula_set_has(const cop_formula_set *set, cop_formula_section section)
+static void refuse_key(const cop_setup *setup, const cop_formula *formula, const char *const *keys,
+                       int count, cop_error *error)
 {
-    for (int v = 0; v < COP_MAX_VARS; v++)
-        if (set->variable[section][v])
-            return true;
-    return false;
+    char cause[sizeof error->message / 2];
+    (void)snprintf(cause, sizeof cause, "no such key; with %s in %dD, the keys are",
+                   setup->equations->system->name, setup->equations->dim);
+    for (int k = 0; k < count; k++) {
+        size_t used = strlen(cause);
+        (void)snprintf(cause + used, sizeof cause - used, "%s %s", k > 0 ? "," : "", keys[k]);
+    }
+    refuse(error, formula, cause);
 }
 
-void cop_formula_set_move(cop_formula_set *set, const double x[3], double time)
+void cop_find_formulas(const cop_setup *setup, const char *section, const char *const *keys,
+                       int count, const cop_formula **found, cop_error *error)
 {
-    for (int a = 0; a < 3; a++)
-        set->symbol[a].value = x[a];
-    set->symbol[SYMBOL_TIME].value = time;
-    for (size_t s = RESERVED_SYMBOLS; s < set->symbol_count; s++)
-        if (set->symbol[s].varies)
-            set->symbol[s].value = cop_expression_value(set->definition[s]);
+    for (int k = 0; k < count; k++)
+        found[k] = NULL;
+    for (int f = 0; f < setup->formula_count; f++) {
+        const cop_formula *formula = &setup->formulas[f];
+        if (strcmp(formula->section, section) != 0)
+            continue;
+        int k = 0;
+        while (k < count && strcasecmp(keys[k], formula->key) != 0)
+            k++;
+        if (k < count)
+            found[k] = formula;
+        else
+            refuse_key(setup, formula, keys, count, error);
+    }
 }
 
-void cop_formula_set_evaluate(cop_formula_set *set, cop_formula_section section, double *primitive)
+cop_evaluator *cop_compile_formulas(cop_formula_set *set, const cop_formula *const *formulas,
+                                    int count, cop_input_set allowed, cop_input_set shared,
+                                    cop_error *error)
 {
-    for (int v = 0; v < COP_MAX_VARS; v++)
-        if (set->variable[section][v])
-            primitive[v] = cop_expression_value(set->variable[section][v]);
+    int *outputs = cop_alloc(count, sizeof *outputs);
+    for (int f = 0; f < count; f++) {
+        reading result = {.node = -1};
+        if (formulas[f] != NULL)
+            result = read_formula(set, formulas[f], allowed, error);
+        outputs[f] = result.node >= 0 ? result.node : cop_number_node(&set->scope.graph, 0);
+        free(result.fault);
+    }
+    cop_evaluator *evaluator = cop_evaluator_create(&set->scope.graph, outputs, count, shared);
+    free(outputs);
+    return evaluator;
 }
 
-cop_boundary cop_formula_set_boundary(cop_formula_set *set)
+char *cop_calculate(cop_formula_set *set, const char *text, double *value)
 {
-    if (set->reflect && cop_expression_value(set->reflect) != 0)
-        return COP_REFLECT;
-    if (set->outflow && cop_expression_value(set->outflow) != 0)
-        return COP_OUTFLOW;
-    return COP_PROBLEM;
+    reading result = read_text(set, text, 0);
+    if (result.node >= 0)
+        *value = set->scope.graph.nodes.item[result.node].number;
+    return result.fault;
 }

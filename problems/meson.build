@@ -3,8 +3,13 @@ problems_sources = files(
   'builtin.c',
   'dam_break.c',
   'dmr.c',
+  'evaluator.c',
+  'evaluator_arrays.c',
+  'evaluator_point.c',
   'explosion.c',
   'expression.c',
+  'expression_graph.c',
+  'expression_terms.c',
   'formula.c',
   'formula_set.c',
   'geometry.c',
@@ -26,8 +31,8 @@ problems_sources = files(
   'wave.c',
 )
 problems = declare_dependency(
-  link_with: static_library('problems', problems_sources, dependencies: [physics, muparser, dependency('threads')]),
-  dependencies: [physics, muparser, dependency('threads')])
+  link_with: static_library('problems', problems_sources, dependencies: physics),
+  dependencies: physics)
 
 problem_inputs = files(
   'blast_waves.ini',

@@ -14,7 +14,7 @@ typedef struct {
     double lower[3], upper[3];
 } cop_extent;
 
-/* One `key = text` of the sections [initial], [inflow], [exact] and [constants]. */
+/* One `key = text` of a section that holds formulas, such as [initial] or [constants]. */
 typedef struct {
     const char *section, *key, *text;
     const char *origin; /* for messages: "run.ini:12" */
@@ -44,9 +44,9 @@ typedef struct {
     /* Lines of "section.key = value" that replace the program's defaults: domain, boundaries,
      * system, gamma, end time. Corners may list three numbers; a 2D run takes the first two. */
     const char *defaults;
-    int dim;         /* the only dimension that it runs in, or 0 for both */
-    bool any_system; /* otherwise only the system of its defaults, or Euler */
-    bool takes_formulas;
+    int dim;                         /* the only dimension that it runs in, or 0 for both */
+    bool any_system;                 /* otherwise only the system of its defaults, or Euler */
+    bool takes_formulas;             /* of [initial], [inflow] and [exact] */
     const cop_parameter *parameters; /* of section [problem] */
     size_t data_size;
 
