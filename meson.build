@@ -43,14 +43,12 @@ hdf5 = dependency('hdf5-openmpi', 'hdf5-mpich', 'hdf5')
 if not cc.has_header_symbol('H5pubconf.h', 'H5_HAVE_PARALLEL', dependencies: [hdf5, mpi])
   error('coppice needs a parallel build of HDF5')
 endif
-inih = dependency('inih')
-muparser = dependency('muparser')
 png = dependency('libpng')
 xxhash = dependency('libxxhash')
 cjson = dependency('libcjson')
 
 # Installed programs, users' included, remember the libraries that lie outside the system's folders.
-foreach library : [mpi, p4est, hdf5, inih, muparser, png, xxhash, cjson]
+foreach library : [mpi, p4est, hdf5, png, xxhash, cjson]
   directory = library.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
   if not directory.startswith('/usr/lib') and directory not in library_dirs
     library_dirs += directory

@@ -49,6 +49,8 @@ static bool configure(cop_run *run, const char *name, const char *text, size_t s
     free(complaints);
     if (!cop_agree(run->machine.comm, error))
         return false;
+    if (run->config->warnings != NULL && run->machine.rank == 0)
+        fputs(run->config->warnings, stderr);
     if (command->check_only && run->machine.rank == 0)
         cop_print_config(stdout, run->config);
     if (run->machine.rank == 0)

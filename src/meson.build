@@ -15,8 +15,8 @@ program_sources = files(
   'stop.c',
 )
 
-program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5, inih, muparser, png,
-                        xxhash, cjson]
+program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5, png, xxhash,
+                        cjson]
 
 # Everything but main(): the program and the unit tests link against this.
 libcoppice = static_library('coppice', program_sources, input_sources, sim_sources,

@@ -17,8 +17,6 @@ libopenmpi-dev|an MPI library
 openmpi-bin|mpirun
 libp4est-dev|p4est 2.2 or later
 libhdf5-openmpi-dev|parallel HDF5 1.10 or later
-libinih-dev|inih
-libmuparser-dev|muParser
 libpng-dev|libpng
 libxxhash-dev|xxHash
 libcjson-dev|cJSON"

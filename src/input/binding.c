@@ -1,5 +1,7 @@
 #include "src/input/binding.h"
 
+#include "src/input/hints.h"
+#include "src/input/stored.h"
 #include "src/input/values.h"
 
 #include <stdlib.h>
@@ -41,6 +43,44 @@ bool cop_refuse_change(cop_reader *reader, cop_binding *binding, const char *sto
                       reason);
 }
 
+void cop_warn(cop_reader *reader, const cop_entry *entry, const char *text)
+{
+    cop_config *config = &reader->settings->config;
+    config->warnings = cop_format(reader->arena, "%s%s: warning: %s\n",
+                                  config->warnings != NULL ? config->warnings : "",
+                                  entry != NULL ? entry->origin : reader->document.name, text);
+}
+
+static bool is_numeric(const cop_parameter *parameter)
+{
+    return parameter->type == COP_REAL || parameter->type == COP_INTEGER ||
+           parameter->type == COP_REALS;
+}
+
+/* Reads the value as formulas, which know the parameters of [physics] that are bound by now. */
+static const char *calculate(cop_reader *reader, cop_binding *binding)
+{
+    const cop_config *config = &reader->settings->config;
+    cop_parameter *known = cop_alloc(reader->bindings.count, sizeof *known);
+    for (size_t i = 0, count = 0; i < reader->bindings.count; i++) {
+        const cop_binding *other = reader->bindings.item[i];
+        if (other->owner == config->equations.constants && other != binding && other->valid)
+            known[count++] = other->parameter;
+    }
+    const cop_system system = {.parameters = known};
+    const cop_equations equations = {&system, .constants = config->equations.constants};
+    cop_setup setup = config->setup;
+    setup.equations = &equations;
+    cop_error unused = {0}; /* a constant's fault matters here only if the value uses it */
+    cop_formula_set *names = cop_formula_set_create(&setup, COP_AS_WRITTEN, &unused);
+    const char *fault = cop_calculate_value(reader->arena, names, &binding->parameter,
+                                            typed(binding), binding->owner);
+    cop_formula_set_destroy(names);
+    free(known);
+    binding->formula = typed(binding);
+    return fault;
+}
+
 static void parse_binding(cop_reader *reader, cop_binding *binding)
 {
     const cop_parameter *parameter = &binding->parameter;
@@ -52,6 +92,8 @@ static void parse_binding(cop_reader *reader, cop_binding *binding)
             return;
     }
     const char *fault = cop_parse_value(reader->arena, parameter, text, binding->owner);
+    if (fault != NULL && is_numeric(parameter))
+        fault = calculate(reader, binding);
     if (fault != NULL && has_default(parameter) && parameter->type != COP_CHOICE)
         cop_refuse(reader, binding, "%s (the default is %s)", fault, parameter->fallback);
     else if (fault != NULL)
@@ -69,6 +111,8 @@ cop_binding *cop_bind(cop_reader *reader, const char *section, const cop_paramet
     if (entry != NULL) {
         entry->used = true;
         binding->valid = entry->value != NULL;
+        if (is_numeric(parameter))
+            binding->formula = cop_recall_formula(reader, entry);
     } else if (parameter->fallback == NULL) {
         binding->valid =
             cop_complain(&reader->document, NULL, "%s.%s is missing (%s)", section, key,
@@ -150,19 +194,20 @@ static const char *known_keys(cop_reader *reader, const char *section)
     return keys;
 }
 
-/* The valid name nearest to an entry's: a translation, its key in another section, or a like key.
- */
-static const char *nearest_name(cop_reader *reader, const cop_entry *entry, const char *keys)
+/* What an entry's name may stand for: a translation, its key in another section, or a like key. */
+static const char *meant_name(cop_reader *reader, const cop_entry *entry, const char *keys)
 {
-    if (cop_translate_key(entry->key) != NULL)
-        return cop_translate_key(entry->key);
-    for (size_t i = 0; i < reader->bindings.count; i++) {
+    const char *meant = cop_translate_key(reader->arena, entry->section, entry->key);
+    if (meant != NULL)
+        return meant;
+    bool telling = cop_find_word("name x y z", entry->key) < 0;
+    for (size_t i = 0; telling && i < reader->bindings.count; i++) {
         const cop_binding *other = reader->bindings.item[i];
         if (strcmp(other->parameter.name, entry->key) == 0)
             return cop_format(reader->arena, "%s.%s", other->section, entry->key);
     }
-    return cop_format(reader->arena, "%s.%s", entry->section,
-                      cop_nearest_word(reader->arena, keys, entry->key));
+    meant = cop_meant_word(reader->arena, keys, entry->key);
+    return meant != NULL ? cop_format(reader->arena, "%s.%s", entry->section, meant) : NULL;
 }
 
 void cop_refuse_unknown_keys(cop_reader *reader, const char *section, const char *owner)
@@ -176,11 +221,14 @@ void cop_refuse_unknown_keys(cop_reader *reader, const char *section, const char
         if (entry->layer == COP_FROM_PROBLEM && strcmp(section, "physics") == 0)
             continue;
         const char *keys = known_keys(reader, section);
-        const char *list = owner == NULL ? ""
-                                         : cop_format(reader->arena, " With %s, the keys are %s",
-                                                      owner, cop_with_commas(reader->arena, keys));
-        cop_complain(document, entry, "unknown key %s.%s; did you mean %s?%s", section, entry->key,
-                     nearest_name(reader, entry, keys), list);
+        const char *meant = meant_name(reader, entry, keys), *list = "";
+        keys = cop_with_commas(reader->arena, keys);
+        if (owner != NULL)
+            list = cop_format(reader->arena, " With %s, the keys are %s", owner, keys);
+        else if (meant == NULL)
+            list = cop_format(reader->arena, " The keys are %s", keys);
+        cop_complain(document, entry, "unknown key %s.%s%s%s", section, entry->key,
+                     cop_did_you_mean(reader->arena, meant), list);
     }
 }
 
@@ -192,14 +240,16 @@ static void append(text_buffer *buffer, const char *text)
         COP_APPEND(*buffer, *text);
 }
 
-/* `auto` stays, so that it follows the overrides of a resume. A comment gives its value, which a
- * resume reads back (stored.c). */
+/* `auto` stays, with its value in a comment, and a formula's value has the formula in one. A resume
+ * reads both comments back (stored.c), so that it can keep a value or follow an override. */
 static const char *resolved_line(cop_arena *arena, const cop_binding *binding)
 {
     const char *name = binding->parameter.name;
     const char *value = cop_format_value(arena, &binding->parameter, binding->owner);
     if (cop_is_auto(binding) && *value != '\0' && strcmp(value, "auto") != 0)
         return cop_format(arena, "%s = " COP_AUTO_CAME_TO "%s\n", name, value);
+    if (binding->formula != NULL)
+        return cop_format(arena, "%s = %s" COP_CAME_FROM "%s\n", name, value, binding->formula);
     if (binding->keyword == NULL && typed(binding)[0] == '\0')
         return "";
     return cop_format(arena, "%s = %s\n", name,

@@ -16,11 +16,13 @@ typedef struct {
     /* An `auto` that has its value from a preset or a checkpoint. `keyword` is then NULL, so the
      * rules take it as given. */
     bool settled;
+    const char *formula; /* that a number came from, or NULL */
     bool valid;
 } cop_binding;
 
-/* How the resolved input writes an `auto`, before the value that it came to. */
+/* What the resolved input writes before the value of an `auto`, and before a number's formula. */
 #define COP_AUTO_CAME_TO "auto  # "
+#define COP_CAME_FROM "  # = "
 
 /* An input on its way to a configuration. */
 typedef struct {
@@ -57,6 +59,9 @@ void cop_suggest(cop_reader *reader, cop_binding *binding, const char *text);
 /* Complains "section.key = value <cause>" and marks the binding invalid. Returns false. */
 bool cop_refuse(cop_reader *reader, cop_binding *binding, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Adds a line to config.warnings, at an entry's origin or, for NULL, about the whole input. */
+void cop_warn(cop_reader *reader, const cop_entry *entry, const char *text);
 
 /* Refuses an override that would change `stored`, a checkpoint's value. Returns false. */
 bool cop_refuse_change(cop_reader *reader, cop_binding *binding, const char *stored,

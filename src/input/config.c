@@ -86,13 +86,18 @@ static void resolve(cop_reader *reader)
     /* The problem comes first, as it brings defaults for the other sections. */
     cop_bind_table(reader, cop_sections[0].name, cop_sections[0].keys, reader->settings);
     cop_choose_problem(reader);
-    for (const cop_section *section = cop_sections + 1; section->name != NULL; section++)
+    /* Then the names that the other sections' numbers may use. */
+    cop_collect_formulas(reader);
+    cop_bind_table(reader, cop_sections[1].name, cop_sections[1].keys, reader->settings);
+    bool has_system = cop_bind_system(reader);
+    for (const cop_section *section = cop_sections + 2; section->name != NULL; section++)
         cop_bind_table(reader, section->name, section->keys, reader->settings);
     cop_apply_preset(reader);
     cop_keep_stored_autos(reader);
 
     bool has_grid = cop_resolve_grid(reader);
-    cop_resolve_system(reader);
+    if (has_system)
+        cop_resolve_system(reader);
     bool has_problem = cop_resolve_problem(reader);
     cop_resolve_refinement(reader, has_grid);
     resolve_time(reader);

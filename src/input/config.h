@@ -45,6 +45,7 @@ typedef struct {
     cop_output_config output;
     cop_debug_config debug;
     const char *resolved;    /* INI text that gives this very configuration again */
+    const char *warnings;    /* lines on what may not be meant, or NULL */
     bool refinement_changed; /* on resuming: an override changed a key of [amr] */
     struct cop_config_storage *storage;
 } cop_config;

@@ -15,6 +15,16 @@ cop_entry *cop_find_entry(const cop_document *document, const char *section, con
     return NULL;
 }
 
+const cop_entry *cop_first_override(const cop_document *document, const char *section)
+{
+    for (size_t i = 0; i < document->entries.count; i++) {
+        const cop_entry *entry = document->entries.item[i];
+        if (entry->layer == COP_FROM_OVERRIDE && strcmp(entry->section, section) == 0)
+            return entry;
+    }
+    return NULL;
+}
+
 void cop_add_entry(cop_document *document, const cop_entry *entry)
 {
     cop_entry *held = cop_find_entry(document, entry->section, entry->key);

@@ -48,6 +48,9 @@ void cop_add_entry(cop_document *document, const cop_entry *entry);
 /* The entry in force, or NULL. */
 cop_entry *cop_find_entry(const cop_document *document, const char *section, const char *key);
 
+/* The first override of a key in `section`, or NULL. */
+const cop_entry *cop_first_override(const cop_document *document, const char *section);
+
 /* Records a fault at an entry's origin, or of the whole input if `entry` is NULL. Returns false. */
 bool cop_complain(cop_document *document, const cop_entry *entry, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -1,4 +1,5 @@
 /* The sections [mesh] and [boundary], and the depth of the mesh. */
+#include "src/input/hints.h"
 #include "src/input/rules.h"
 #include "src/input/values.h"
 
@@ -223,9 +224,8 @@ static bool resolve_boundary(cop_reader *reader, int axis)
         const char *word = cop_word_at(arena, words, two ? side : 0);
         int position = cop_find_word(BOUNDARY_KINDS, word);
         if (position < 0)
-            return cop_refuse(reader, binding, "is unknown; did you mean %s? The choices are %s",
-                              cop_nearest_word(arena, BOUNDARY_KINDS, word),
-                              cop_with_commas(arena, BOUNDARY_KINDS));
+            return cop_refuse(reader, binding, "is unknown%s",
+                              cop_hint(arena, "choices", BOUNDARY_KINDS, word));
         kind[side] = (cop_boundary)position;
     }
     bool periodic = kind[0] == COP_PERIODIC;

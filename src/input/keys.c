@@ -1,7 +1,6 @@
 #include "src/input/keys.h"
 
 #include "src/input/key_tables.h"
-#include "src/input/text.h"
 
 #include <limits.h>
 #include <string.h>
@@ -107,34 +106,24 @@ const cop_section cop_sections[] = {{"problem", problem_keys}, {"physics", physi
                                     {"time", time_keys},       {"output", output_keys},
                                     {"debug", debug_keys},     {0}};
 
+const cop_formula_section cop_formula_sections[] = {
+    {"constants", true}, {"initial", false}, {"inflow", false}, {"exact", false}, {0}};
+
+const char *cop_section_names(cop_arena *arena)
+{
+    const char *names = "";
+    for (const cop_section *section = cop_sections; section->name != NULL; section++)
+        names = cop_add_word(arena, names, section->name);
+    for (const cop_formula_section *section = cop_formula_sections; section->name; section++)
+        names = cop_add_word(arena, names, section->name);
+    return names;
+}
+
 const char *cop_section_of(const char *key)
 {
     for (const cop_section *section = cop_sections; section->name != NULL; section++)
         for (const cop_parameter *p = section->keys; p->name != NULL; p++)
             if (strcmp(p->name, key) == 0)
                 return section->name;
-    return NULL;
-}
-
-const char *cop_translate_key(const char *key)
-{
-    static const char *const names[][2] = {
-        {"mesh.cells", "nx nx1 nx2 nx3 nblockx nblocky nblockz"},
-        {"mesh.lower", "x1min x2min x3min xmin ymin zmin"},
-        {"mesh.upper", "x1max x2max x3max xmax ymax zmax"},
-        {"boundary.x", "ix1_bc ox1_bc xl_boundary_type xr_boundary_type"},
-        {"boundary.y", "ix2_bc ox2_bc yl_boundary_type yr_boundary_type"},
-        {"boundary.z", "ix3_bc ox3_bc zl_boundary_type zr_boundary_type"},
-        {"amr.max_level", "numlevel lrefine_max"},
-        {"amr.regrid_interval", "nrefs"},
-        {"time.end", "tlim tmax"},
-        {"time.max_steps", "nlim nend"},
-        {"output.name", "problem_id basenm"},
-        {"output.snapshot_interval", "plotfileintervaltime"},
-        {"output.checkpoint_interval", "checkpointfileintervaltime"},
-        {"output.checkpoint_steps", "checkpointfileintervalstep"}};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-        if (cop_find_word(names[i][1], key) >= 0)
-            return names[i][0];
     return NULL;
 }

@@ -3,10 +3,7 @@
 #define COP_INPUT_KEYS_H
 
 #include "src/input/config.h"
-
-#define COP_FORMULA_SECTIONS "constants initial inflow exact"
-#define COP_SECTIONS                                                                               \
-    "problem physics mesh boundary amr scheme time output debug " COP_FORMULA_SECTIONS
+#include "src/input/text.h"
 
 /* What the keys fill: most go straight into the configuration, and the rest wait beside it. */
 typedef struct {
@@ -26,13 +23,23 @@ typedef struct {
 /* Ended by a zeroed entry. */
 extern const cop_section cop_sections[];
 
+/* A section whose keys are not declared here. Its entries go into setup.formulas, and into the
+ * resolved input; whoever uses them checks them. */
+typedef struct {
+    const char *name;
+    bool for_every_problem; /* otherwise only for one that takes formulas */
+} cop_formula_section;
+
+/* Ended by a zeroed entry. */
+extern const cop_formula_section cop_formula_sections[];
+
+/* The sections of both kinds, with blanks between them. */
+const char *cop_section_names(cop_arena *arena);
+
 /* amr.region1; the further regions differ in name and offset alone. */
 extern const cop_parameter cop_region_key;
 
 /* The first section that has this key, or NULL. */
 const char *cop_section_of(const char *key);
-
-/* The "section.key" that does the job of this key of Athena++ or FLASH, or NULL. */
-const char *cop_translate_key(const char *key);
 
 #endif

@@ -1,4 +1,4 @@
-/* The sections [problem] and [physics], and the formulas. */
+/* The sections [problem] and [physics]. */
 #include "src/input/rules.h"
 #include "src/input/values.h"
 #include "src/registry.h"
@@ -103,33 +103,28 @@ static void pass_on(cop_reader *reader, const cop_error *error)
     cop_complain(document, entry_named_in(reader, error->message), "%s", error->message);
 }
 
-static const cop_entry *first_override(const cop_document *document, const char *section)
+bool cop_bind_system(cop_reader *reader)
 {
-    for (size_t i = 0; i < document->entries.count; i++) {
-        const cop_entry *entry = document->entries.item[i];
-        if (entry->layer == COP_FROM_OVERRIDE && strcmp(entry->section, section) == 0)
-            return entry;
-    }
-    return NULL;
+    const cop_system *system = choose_system(reader);
+    if (system == NULL)
+        return false;
+    void *constants = cop_arena_keep(reader->arena, cop_alloc(1, system->constants_size));
+    reader->settings->config.equations = (cop_equations){.system = system, .constants = constants};
+    return cop_bind_table(reader, "physics", system->parameters, constants);
 }
 
 void cop_resolve_system(cop_reader *reader)
 {
     cop_config *config = &reader->settings->config;
-    const cop_system *system = choose_system(reader);
-    if (system == NULL)
-        return;
-    void *constants = cop_arena_keep(reader->arena, cop_alloc(1, system->constants_size));
-    bool valid = cop_bind_table(reader, "physics", system->parameters, constants);
     cop_equations *equations = &config->equations;
-    *equations = (cop_equations){.system = system, .constants = constants, .dim = config->grid.dim};
-    if (!valid || equations->dim == 0)
+    equations->dim = config->grid.dim;
+    if (equations->dim == 0)
         return;
     cop_error error = {0};
-    if (!system->describe(equations, &error)) {
+    if (!equations->system->describe(equations, &error)) {
         pass_on(reader, &error);
     } else if (reader->stored != NULL && equations->nvar != reader->stored->equations.nvar) {
-        cop_complain(&reader->document, first_override(&reader->document, "physics"),
+        cop_complain(&reader->document, cop_first_override(&reader->document, "physics"),
                      "the number of variables cannot change on resuming: the checkpoint holds %d, "
                      "not %d",
                      reader->stored->equations.nvar, equations->nvar);
@@ -142,37 +137,6 @@ void cop_resolve_system(cop_reader *reader)
     }
 }
 
-/* Formulas are in lower case, as keys are, and grouped by section in the order of the input. */
-static bool collect_formulas(cop_reader *reader)
-{
-    cop_document *document = &reader->document;
-    cop_config *config = &reader->settings->config;
-    cop_formula *formulas =
-        cop_arena_keep(reader->arena, cop_alloc(document->entries.count, sizeof *formulas));
-    config->setup.formulas = formulas;
-    bool valid = true;
-    const char *section = NULL;
-    for (int s = 0; *(section = cop_word_at(reader->arena, COP_FORMULA_SECTIONS, s)) != '\0'; s++)
-        for (size_t i = 0; i < document->entries.count; i++) {
-            const cop_entry *entry = document->entries.item[i];
-            if (strcmp(entry->section, section) != 0)
-                continue;
-            if (!config->problem->takes_formulas) {
-                valid = cop_complain(document, entry,
-                                     "the problem %s takes no section [%s]; problem.name = formula "
-                                     "does",
-                                     config->problem->name, section);
-                break;
-            }
-            valid &= entry->value != NULL;
-            if (entry->value != NULL)
-                formulas[config->setup.formula_count++] = (cop_formula){
-                    section, entry->key, cop_lower(cop_format(reader->arena, "%s", entry->value)),
-                    entry->origin};
-        }
-    return valid;
-}
-
 bool cop_resolve_problem(cop_reader *reader)
 {
     cop_config *config = &reader->settings->config;
@@ -181,7 +145,17 @@ bool cop_resolve_problem(cop_reader *reader)
         return false;
     config->setup.data = cop_arena_keep(reader->arena, cop_alloc(1, problem->data_size));
     bool valid = cop_bind_table(reader, "problem", problem->parameters, config->setup.data);
-    return collect_formulas(reader) && valid;
+    return cop_check_formula_sections(reader) && valid;
+}
+
+/* A problem that takes formulas does this itself. */
+static void check_constants(cop_reader *reader)
+{
+    cop_error error = {0};
+    cop_formula_set_destroy(
+        cop_formula_set_create(&reader->settings->config.setup, COP_AS_WRITTEN, &error));
+    if (error.status != COP_OK)
+        pass_on(reader, &error);
 }
 
 void cop_prepare_problem(cop_reader *reader)
@@ -203,4 +177,8 @@ void cop_prepare_problem(cop_reader *reader)
         cop_refuse(reader, cop_bound(reader, "problem.name"), "has no function `initial`");
     if (config->problem->prepare != NULL && !config->problem->prepare(setup, &error))
         pass_on(reader, &error);
+    else if (config->problem->takes_formulas)
+        cop_check_formula_states(reader);
+    else
+        check_constants(reader);
 }

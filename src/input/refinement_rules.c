@@ -1,4 +1,5 @@
 /* The section [amr]. */
+#include "src/input/hints.h"
 #include "src/input/rules.h"
 #include "src/input/stored.h"
 #include "src/input/values.h"
@@ -71,9 +72,8 @@ static void resolve_variables(cop_reader *reader)
         if (*word == '\0' && i > 0)
             return;
         if (cop_find_word(names, word) < 0 || i == COP_MAX_VARS) {
-            cop_refuse(reader, binding, "cannot take '%s'; did you mean %s? The variables are %s",
-                       cop_excerpt(arena, word), cop_nearest_word(arena, names, word),
-                       cop_with_commas(arena, names));
+            cop_refuse(reader, binding, "cannot take '%s'%s", cop_excerpt(arena, word),
+                       cop_hint(arena, "variables", names, word));
             return;
         }
     }

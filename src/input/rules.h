@@ -17,8 +17,22 @@ bool cop_resolve_grid(cop_reader *reader);
 /* Sets config.problem, or leaves it NULL, and adds the problem's defaults to the document. */
 void cop_choose_problem(cop_reader *reader);
 
-/* Fills config.equations, and config.kernels unless that fails. */
+/* Sets the system of config.equations and reads its parameters. Returns whether all are valid. */
+bool cop_bind_system(cop_reader *reader);
+
+/* Given valid parameters, fills the rest of config.equations, and config.kernels unless that
+ * fails. */
 void cop_resolve_system(cop_reader *reader);
+
+/* Fills setup.formulas, which numbers need for their constants. */
+void cop_collect_formulas(cop_reader *reader);
+
+/* Refuses the sections of formulas that the problem does not take. Returns whether all is valid. */
+bool cop_check_formula_sections(cop_reader *reader);
+
+/* Finds a section of the prepared problem `formula` that leaves out a variable which cannot be 0.
+ */
+void cop_check_formula_states(cop_reader *reader);
 
 /* Reads the problem's parameters and formulas. Returns whether all are valid. */
 bool cop_resolve_problem(cop_reader *reader);

@@ -21,9 +21,8 @@ const char *cop_auto_depends_on(const char *name)
     return NULL;
 }
 
-/* The value that the stored run had, read from the layout of cop_write_resolved; NULL if the
- * checkpoint lacks the key. */
-static const char *stored_value(const cop_reader *reader, const char *name)
+/* What follows `key = `, in the layout of cop_write_resolved; NULL if the checkpoint lacks it. */
+static char *stored_line(const cop_reader *reader, const char *name)
 {
     cop_arena *arena = reader->arena;
     int dot = (int)strcspn(name, ".");
@@ -35,9 +34,36 @@ static const char *stored_value(const cop_reader *reader, const char *name)
     if (value == NULL || (next_section != NULL && value > next_section))
         return NULL;
     value += strlen(start);
-    if (strncmp(value, COP_AUTO_CAME_TO, strlen(COP_AUTO_CAME_TO)) == 0)
-        value += strlen(COP_AUTO_CAME_TO);
     return cop_format(arena, "%.*s", (int)strcspn(value, "\n"), value);
+}
+
+/* The value that the stored run had, or NULL. */
+static const char *stored_value(const cop_reader *reader, const char *name)
+{
+    char *value = stored_line(reader, name);
+    if (value == NULL)
+        return NULL;
+    char *formula = strstr(value, COP_CAME_FROM);
+    if (formula != NULL)
+        *formula = '\0';
+    size_t skip = strlen(COP_AUTO_CAME_TO);
+    return strncmp(value, COP_AUTO_CAME_TO, skip) == 0 ? value + skip : value;
+}
+
+const char *cop_recall_formula(const cop_reader *reader, cop_entry *entry)
+{
+    if (!reader->resuming || entry->layer != COP_FROM_FILE)
+        return NULL;
+    const char *line =
+        stored_line(reader, cop_format(reader->arena, "%s.%s", entry->section, entry->key));
+    const char *formula = line != NULL ? strstr(line, COP_CAME_FROM) : NULL;
+    if (formula == NULL)
+        return NULL;
+    formula += strlen(COP_CAME_FROM);
+    if (cop_first_override(&reader->document, "constants") != NULL ||
+        cop_first_override(&reader->document, "physics") != NULL)
+        entry->value = formula;
+    return formula;
 }
 
 static bool has_changed(cop_reader *reader, const char *name)

@@ -1,12 +1,8 @@
-/* From lines and overrides to entries. inih tells headers from keys, one line at a time, so that
- * every bad line is reported. Values are taken from the line itself: inih would cut them at 200
- * bytes, and knows nothing of quotes. */
+/* From lines and overrides to entries. Every bad line is reported. */
 #include "src/input/entries.h"
+#include "src/input/hints.h"
 #include "src/input/keys.h"
 
-#include <ctype.h>
-#include <ini.h>
-#include <stdio.h>
 #include <string.h>
 
 /* What is read of a line, and the section that it lies in. */
@@ -121,14 +117,31 @@ static void add_value(cop_document *document, cop_entry *entry, char *text)
     cop_add_entry(document, entry);
 }
 
-static bool check_section(cop_document *document, const cop_entry *entry, const char *section)
+/* The name that a key without a known section may stand for, or NULL. */
+static const char *meant_name(cop_arena *arena, const char *section, const char *key)
+{
+    const char *translated = cop_translate_key(arena, section, key);
+    const char *home = cop_section_of(key);
+    if (translated != NULL || home == NULL)
+        return translated;
+    return cop_format(arena, "%s.%s", home, key);
+}
+
+/* `key` is "" in a header. */
+static bool check_section(cop_document *document, const cop_entry *entry, const char *section,
+                          const char *key)
 {
     cop_arena *arena = document->arena;
-    if (cop_find_word(COP_SECTIONS, section) >= 0)
+    const char *names = cop_section_names(arena);
+    if (cop_find_word(names, section) >= 0)
         return true;
-    return cop_complain(document, entry, "unknown section [%s]; did you mean [%s]?",
-                        cop_excerpt(arena, section),
-                        cop_nearest_word(arena, COP_SECTIONS, section));
+    const char *meant = *key != '\0' ? cop_translate_key(arena, section, key) : NULL;
+    const char *near = cop_meant_word(arena, names, section);
+    if (meant == NULL)
+        meant = near != NULL ? cop_format(arena, "[%s]", near) : meant_name(arena, "", key);
+    const char *list = cop_format(arena, " The sections are %s", cop_with_commas(arena, names));
+    return cop_complain(document, entry, "unknown section [%s]%s%s", cop_excerpt(arena, section),
+                        cop_did_you_mean(arena, meant), meant == NULL ? list : "");
 }
 
 /* Sets the entry's section and key from "section.key", or from "key" within `section`. */
@@ -140,16 +153,18 @@ static bool set_names(cop_document *document, cop_entry *entry, char *name, cons
         *dot = '\0';
         section = cop_trim(name);
         name = cop_trim(dot + 1);
-        if (!check_section(document, entry, section))
+        if (!check_section(document, entry, section, name))
             return false;
     }
     if (*name == '\0')
         return cop_complain(document, entry, "the key is missing before the =");
     if (section == NULL) {
-        const char *home = cop_section_of(name);
-        return cop_complain(document, entry, "%s needs a section, as in %s.%s",
-                            cop_excerpt(document->arena, name), home != NULL ? home : "problem",
-                            cop_excerpt(document->arena, name));
+        const char *meant = meant_name(document->arena, "", name);
+        if (meant != NULL && strchr(meant, '.') == NULL)
+            return cop_complain(document, entry, "%s is no key; use %s", name, meant);
+        return cop_complain(document, entry, "%s needs a section, as in %s",
+                            cop_excerpt(document->arena, name),
+                            meant != NULL ? meant : "section.key");
     }
     if (strlen(name) >= COP_NAME_SIZE)
         return cop_complain(document, entry, "the key %s is too long: the limit is %d bytes",
@@ -159,45 +174,19 @@ static bool set_names(cop_document *document, cop_entry *entry, char *name, cons
     return *section != '\0';
 }
 
-/* The names that inih found. */
-typedef struct {
-    char section[INI_MAX_LINE], key[INI_MAX_LINE];
-} ini_names;
-
-static int keep_names(void *user, const char *section, const char *key, const char *value)
-{
-    ini_names *names = user;
-    snprintf(names->section, sizeof names->section, "%s", section);
-    snprintf(names->key, sizeof names->key, "%s", key != NULL ? key : "");
-    return key == NULL || value != NULL;
-}
-
-/* Gives inih the start of a line with runs of blanks closed up, and then `sequel`. */
-static bool ask_inih(const char *line, const char *sequel, ini_names *names)
-{
-    char start[INI_MAX_LINE];
-    size_t length = 0;
-    for (; *line != '\0' && length < sizeof start - 16; line++)
-        if (line[0] != ' ' || line[1] != ' ')
-            start[length++] = *line;
-    snprintf(start + length, sizeof start - length, "%s", sequel);
-    return ini_parse_string(start, keep_names, names) == 0;
-}
-
 static void read_header(line_parser *parser, char *line)
 {
     cop_document *document = parser->document;
-    ini_names names = {0};
     parser->section = "";
     char *end = strchr(line, ']');
-    /* inih reports a section only with a key in it. */
-    if (end == NULL || !ask_inih(line, "\nkey=", &names)) {
+    if (end == NULL) {
         cop_complain(document, &parser->entry, "the ] is missing in '%s'",
                      cop_excerpt(document->arena, line));
         return;
     }
-    const char *section = cop_format(document->arena, "%s", cop_lower(cop_trim(names.section)));
-    if (!check_section(document, &parser->entry, section))
+    *end = '\0';
+    const char *section = cop_lower(cop_trim(line + 1));
+    if (!check_section(document, &parser->entry, section, ""))
         return;
     parser->section = section;
     const char *rest = without_comment(end + 1);
@@ -212,9 +201,10 @@ static void refuse_line(line_parser *parser, char *line)
     const char *shown = cop_excerpt(arena, without_comment(line));
     if (*line == '<' || *line == '&') { /* a block of Athena++, or a namelist */
         const char *name = cop_format(arena, "%.*s", (int)strcspn(shown + 1, "> "), shown + 1);
+        const char *meant = cop_meant_word(arena, cop_section_names(arena), name);
         cop_complain(parser->document, &parser->entry,
                      "'%s': a section's name goes in square brackets, as in [%s]", shown,
-                     cop_nearest_word(arena, COP_SECTIONS, name));
+                     meant != NULL ? meant : "section");
         parser->section = "";
     } else {
         cop_complain(parser->document, &parser->entry,
@@ -234,15 +224,14 @@ static char *find_equals(cop_arena *arena, char *line)
 
 static void read_line(line_parser *parser, char *line)
 {
-    ini_names names = {0};
     char *equals = find_equals(parser->document->arena, line);
     if (*line == '[') {
         read_header(parser, line);
-    } else if (equals == NULL || !ask_inih(line, "", &names)) {
+    } else if (equals == NULL) {
         refuse_line(parser, line);
     } else {
-        char *name = cop_format(parser->document->arena, "%s", names.key);
-        if (set_names(parser->document, &parser->entry, name, parser->section))
+        *equals = '\0';
+        if (set_names(parser->document, &parser->entry, line, parser->section))
             add_value(parser->document, &parser->entry, equals + 1);
     }
 }

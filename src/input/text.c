@@ -1,11 +1,8 @@
 #include "src/input/text.h"
 
-#include "base/box.h"
-#include "base/sizes.h"
 #include "base/text.h"
 
 #include <ctype.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -77,48 +74,6 @@ const char *cop_word_at(cop_arena *arena, const char *words, int position)
     while (position-- > 0)
         words = next_word(words);
     return cop_format(arena, "%.*s", (int)strcspn(words, " "), words);
-}
-
-/* Insertions, deletions, changes and swaps of neighbours that turn a into b. */
-static int edit_distance(const char *a, int a_length, const char *b, int b_length)
-{
-    int cost[COP_NAME_SIZE + 1][COP_NAME_SIZE + 1] = {{0}};
-    for (int i = 0; i <= a_length; i++)
-        for (int j = 0; j <= b_length; j++) {
-            if (i == 0 || j == 0) {
-                cost[i][j] = i + j;
-                continue;
-            }
-            int best = cop_min_int(cost[i - 1][j], cost[i][j - 1]) + 1;
-            best = cop_min_int(best, cost[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                best = cop_min_int(best, cost[i - 2][j - 2] + 1);
-            cost[i][j] = best;
-        }
-    return cost[a_length][b_length];
-}
-
-const char *cop_nearest_word(cop_arena *arena, const char *words, const char *word)
-{
-    const char *typed = cop_lower(cop_format(arena, "%.*s", (int)COP_NAME_SIZE, word));
-    int typed_length = (int)strlen(typed);
-    int nearest = 0;
-    int least = INT_MAX;
-    int position = 0;
-    for (const char *other = words; *other != '\0'; other = next_word(other), position++) {
-        int length = cop_min_int((int)strcspn(other, " "), COP_NAME_SIZE);
-        int distance = 2 * edit_distance(typed, typed_length, other, length);
-        /* An abbreviation or an expansion is nearer than its count of letters says. */
-        bool contained = memmem(other, length, typed, typed_length) != NULL ||
-                         memmem(typed, typed_length, other, length) != NULL;
-        if (contained && cop_min_int(length, typed_length) >= 3)
-            distance = cop_min_int(distance, 3);
-        if (distance < least) {
-            least = distance;
-            nearest = position;
-        }
-    }
-    return cop_word_at(arena, words, nearest);
 }
 
 const char *cop_with_commas(cop_arena *arena, const char *words)

@@ -33,9 +33,6 @@ int cop_find_word(const char *words, const char *word);
 /* The word at `position` in a blank-separated list. */
 const char *cop_word_at(cop_arena *arena, const char *words, int position);
 
-/* The word of a blank-separated list that is fewest edits away from `word`; "" for no words. */
-const char *cop_nearest_word(cop_arena *arena, const char *words, const char *word);
-
 /* The list with commas between its words. */
 const char *cop_with_commas(cop_arena *arena, const char *words);
 

@@ -1,5 +1,7 @@
 #include "src/input/values.h"
 
+#include "src/input/hints.h"
+
 #include <ctype.h>
 #include <float.h>
 #include <limits.h>
@@ -78,56 +80,77 @@ static bool scan_decimal(char **cursor, double *value)
     return true;
 }
 
-/* The same, or a fraction of two. It must end at a blank, a comma or the end. */
-static bool scan_number(char **cursor, double *value)
+/* Whether all of `text` is such a number, or a fraction of two. */
+static bool scan_number(cop_arena *arena, const char *text, double *value)
 {
-    if (!scan_decimal(cursor, value))
+    char *c = cop_format(arena, "%s", text);
+    if (!scan_decimal(&c, value))
         return false;
-    char *slash = *cursor + strspn(*cursor, " ");
-    if (*slash == '/') {
+    c += strspn(c, " ");
+    if (*c == '/') {
         double divisor = 1;
-        *cursor = slash + 1 + strspn(slash + 1, " ");
-        if (!scan_decimal(cursor, &divisor))
+        c += 1 + strspn(c + 1, " ");
+        if (!scan_decimal(&c, &divisor))
             return false;
         *value = divisor != 0 && isfinite(divisor) ? *value / divisor : NAN;
     }
-    return **cursor == '\0' || **cursor == ' ' || **cursor == ',';
+    return *c == '\0';
 }
 
-static const char *why_no_number(const char *text)
+/* Reads a number or, given `names`, a formula. */
+static const char *parse_item(cop_arena *arena, cop_formula_set *names, const char *text,
+                              double *value)
 {
-    if (strchr(text, ';') != NULL || strchr(text, '#') != NULL || strchr(text, '!') != NULL)
+    if (scan_number(arena, text, value))
+        return isfinite(*value) ? NULL
+                                : "is not a finite number within the range of double precision";
+    char *cause = NULL;
+    if (names != NULL && (cause = cop_calculate(names, text, value)) == NULL)
+        return NULL;
+    cop_arena_keep(arena, cause);
+    const char *mark = strpbrk(text, ";#!");
+    if (mark != NULL && mark[1] != '=')
         return "is not a number; a comment needs a blank before it";
     if (cop_find_word("nan inf infinity", text + strspn(text, "+-")) >= 0)
         return "is not a finite number";
-    return "is not a number, such as 2, 0.4, 1e-5 or 5/3";
+    if (strcmp(text, "+") == 0 || strcmp(text, "-") == 0)
+        return "has a sign on its own; blanks separate a list's items, so write a-b or (a - b)";
+    if (cause == NULL || *text == '\0')
+        return "is not a number, such as 2, 0.4, 1e-5 or 5/3";
+    return cop_format(arena, "is not a number: %s", cause);
 }
 
-/* Brackets around a list, as in Python or Fortran, mean nothing. */
-static char *without_brackets(char *text)
+/* An item of a list ends at a comma or a blank outside parentheses, unless that blank is beside an
+ * operator which cannot be a sign. */
+static size_t item_length(const char *text)
 {
-    size_t length = strlen(text);
-    if (length < 2 || !((text[0] == '[' && text[length - 1] == ']') ||
-                        (text[0] == '(' && text[length - 1] == ')')))
-        return text;
-    text[length - 1] = '\0';
-    return cop_trim(text + 1);
+    size_t length = 0;
+    for (int depth = 0; text[length] != '\0' && (depth > 0 || text[length] != ',');) {
+        size_t gap = strspn(text + length, " ");
+        if (gap > 0 && depth <= 0 && length > 0 && strchr("*/^", text[length - 1]) == NULL &&
+            strspn(text + length + gap, "*/^") == 0)
+            break;
+        depth += (text[length] == '(') - (text[length] == ')');
+        length += gap > 0 ? gap : 1;
+    }
+    return length;
 }
 
-static const char *parse_numbers(cop_arena *arena, const char *text, cop_reals *list)
+static const char *parse_items(cop_arena *arena, cop_formula_set *names, const char *c,
+                               cop_reals *list)
 {
-    char *c = without_brackets(plain(arena, text));
     bool tight_comma = false;
     bool no_comma = false;
     *list = (cop_reals){0};
     while (true) {
         if (list->count == COP_MAX_VARS)
             return cop_format(arena, "has more than %d numbers", COP_MAX_VARS);
-        double *value = &list->value[list->count++];
-        if (!scan_number(&c, value))
-            return why_no_number(text);
-        if (!isfinite(*value))
-            return "is not a finite number within the range of double precision";
+        size_t length = item_length(c);
+        const char *item = cop_format(arena, "%.*s", (int)length, c);
+        const char *fault = parse_item(arena, names, item, &list->value[list->count++]);
+        if (fault != NULL)
+            return fault;
+        c += length;
         if (*c == '\0')
             break;
         tight_comma |= *c == ',' && is_digit(c[1]);
@@ -142,13 +165,33 @@ static const char *parse_numbers(cop_arena *arena, const char *text, cop_reals *
     return NULL;
 }
 
-static const char *parse_number(cop_arena *arena, const char *text, double *value)
+/* Brackets around a list, as in Python or Fortran, mean nothing, unless they are a formula's. */
+static const char *parse_numbers(cop_arena *arena, cop_formula_set *names, const char *text,
+                                 cop_reals *list)
+{
+    const char *whole = plain(arena, text);
+    int length = (int)strlen(whole);
+    if (length >= 2 && ((whole[0] == '[' && whole[length - 1] == ']') ||
+                        (whole[0] == '(' && whole[length - 1] == ')'))) {
+        const char *inner = cop_trim(cop_format(arena, "%.*s", length - 2, whole + 1));
+        const char *fault = parse_items(arena, names, inner, list);
+        if (fault == NULL || whole[0] == '[')
+            return fault;
+    }
+    return parse_items(arena, names, whole, list);
+}
+
+/* Where one number is asked for, blanks may stand anywhere in a formula. */
+static const char *parse_number(cop_arena *arena, cop_formula_set *names, const char *text,
+                                double *value)
 {
     cop_reals list;
-    const char *fault = parse_numbers(arena, text, &list);
+    const char *fault = parse_numbers(arena, NULL, text, &list);
     *value = list.value[0];
-    if (fault != NULL || list.count == 1)
-        return fault;
+    if (fault != NULL)
+        return parse_item(arena, names, plain(arena, text), value);
+    if (list.count == 1)
+        return NULL;
     return strchr(text, ',') != NULL
                ? "must be one number: write decimals with a point, and thousands without a comma"
                : "must be one number";
@@ -164,11 +207,11 @@ static const char *check_range(cop_arena *arena, const cop_parameter *parameter,
     return cop_format(arena, "must be %s", cop_describe_range(arena, parameter));
 }
 
-static const char *parse_integer(cop_arena *arena, const cop_parameter *parameter, const char *text,
-                                 int *member)
+static const char *parse_integer(cop_arena *arena, cop_formula_set *names,
+                                 const cop_parameter *parameter, const char *text, int *member)
 {
     double value = 0;
-    const char *fault = parse_number(arena, text, &value);
+    const char *fault = parse_number(arena, names, text, &value);
     if (fault != NULL)
         return fault;
     if (value != rint(value))
@@ -197,8 +240,7 @@ static const char *parse_choice(cop_arena *arena, const char *choices, const cha
     const char *word = plain(arena, text);
     int position = cop_find_word(choices, word);
     if (position < 0)
-        return cop_format(arena, "is unknown; did you mean %s? The choices are %s",
-                          cop_nearest_word(arena, choices, word), cop_with_commas(arena, choices));
+        return cop_format(arena, "is unknown%s", cop_hint(arena, "choices", choices, word));
     *member = position;
     return NULL;
 }
@@ -206,20 +248,26 @@ static const char *parse_choice(cop_arena *arena, const char *choices, const cha
 const char *cop_parse_value(cop_arena *arena, const cop_parameter *parameter, const char *text,
                             void *owner)
 {
+    return cop_calculate_value(arena, NULL, parameter, text, owner);
+}
+
+const char *cop_calculate_value(cop_arena *arena, cop_formula_set *names,
+                                const cop_parameter *parameter, const char *text, void *owner)
+{
     void *member = (char *)owner + parameter->offset;
     const char *fault = NULL;
     switch (parameter->type) {
     case COP_REAL:
-        fault = parse_number(arena, text, member);
+        fault = parse_number(arena, names, text, member);
         return fault != NULL ? fault : check_range(arena, parameter, *(double *)member);
     case COP_INTEGER:
-        return parse_integer(arena, parameter, text, member);
+        return parse_integer(arena, names, parameter, text, member);
     case COP_BOOLEAN:
         return parse_boolean(arena, text, member);
     case COP_CHOICE:
         return parse_choice(arena, parameter->choices, text, member);
     case COP_REALS:
-        fault = parse_numbers(arena, text, member);
+        fault = parse_numbers(arena, names, text, member);
         for (int i = 0; fault == NULL && i < ((cop_reals *)member)->count; i++)
             fault = check_range(arena, parameter, ((cop_reals *)member)->value[i]);
         return fault;

@@ -3,11 +3,16 @@
 #define COP_INPUT_VALUES_H
 
 #include "base/parameter.h"
+#include "problems/formula_set.h"
 #include "src/input/text.h"
 
 /* Stores `text` in the parameter's member of `owner`. Returns NULL, or else why it cannot. */
 const char *cop_parse_value(cop_arena *arena, const cop_parameter *parameter, const char *text,
                             void *owner);
+
+/* The same, where each number may be a formula of these `names`. */
+const char *cop_calculate_value(cop_arena *arena, cop_formula_set *names,
+                                const cop_parameter *parameter, const char *text, void *owner);
 
 /* The parameter's member of `owner`, as a user would type it. */
 const char *cop_format_value(cop_arena *arena, const cop_parameter *parameter, const void *owner);

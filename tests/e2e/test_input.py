@@ -175,3 +175,27 @@ def test_a_checkpoint_of_release_1_takes_a_preset(coppice):
     for key in ("preset", "splitting", "weno_power", "cfl", "cfl_sum", "buffer"):
         assert resumed[key] == fresh[key]
     assert resumed["cfl_sum"] == "0.55"
+
+
+def test_every_key_in_the_guide_for_migrants_leads_to_ours(coppice):
+    page = (ROOT / "docs" / "migrating.md").read_text()
+    table = page[page.index("## Input") : page.index("## Commands")]
+    values = {"reflecting", "reflect", "user", "hdf5", "rst", "hst", "dt", "config"}
+    values |= {"2d", "3d", "step"}  # words that are no keys
+    rows = [line.split("|")[2:5] for line in table.splitlines() if line.startswith("| ")]
+    ours = {}
+    for athena, flash, here in rows:
+        for name in set(re.findall(r"[` -](\w+)[`=]", (athena + flash).lower())) - values:
+            ours[name] = ours.get(name, "") + here
+    assert len(ours) > 35
+    said = coppice.run(CLEAN, *(f"theirs/{name}=1" for name in ours), status=2).stderr
+    for name, row in ours.items():
+        assert re.search(rf"theirs/{name}=1.*did you mean (.*)\?", said)[1] in row, name
+
+
+def test_constants_serve_a_built_in_problem(coppice, clean_hash):
+    text = CLEAN.replace("32 32", "2*n 2*n").replace("1.6666666666666667", "(f + 2) / f")
+    text += "[constants]\nn = 16\nf = 3\n"
+    assert coppice.run(text, *QUIET).hash == clean_hash
+    first = coppice.run(text, "constants.steps=1", "time.max_steps=steps")
+    assert coppice.resume(first, "constants.steps=2").hash == clean_hash

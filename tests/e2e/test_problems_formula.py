@@ -100,3 +100,26 @@ def test_an_inadmissible_state_is_refused_with_its_place(coppice, value, ranks):
 def test_an_inadmissible_inflow_is_refused_with_its_place(coppice):
     text = HEAD + GAS + "[boundary]\nx = problem outflow\n[inflow]\ndensity = 1\n"
     assert re.search(r"-0\.\d", coppice.run(text, status=2).output)
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "words"),
+    [
+        ("[initial]\ndensity = 1\n", 2, "case.ini:10: [initial] leaves out pressure"),
+        ("[exact]\nvelocity_x = 1\n", 2, "[exact] leaves out density and pressure"),
+        (GAS + "[inflow]\ndensity = 1\n[boundary]\ny = problem\n", 2, "[inflow] leaves out pres"),
+        ("[physics]\nsystem = shallow_water\n[initial]\nvelocity_x = 1\n", 2, "leaves out height"),
+        (GAS + "[exact]\ndensity = 1\n", 0, "warning: [exact] leaves out pressure"),
+        (GAS + "[inflow]\ndensity = 1\n", 0, "warning: [inflow] leaves out pressure"),
+    ],
+)
+def test_checking_finds_a_section_without_the_pressure(coppice, text, status, words):
+    assert words in coppice.run(HEAD + text, "-n", status=status).stderr
+
+
+def test_a_checkerboard_of_comparisons(coppice):
+    override = "initial.density=1 + (x<0.5 != y<0.5) * (0.5 && 1)"
+    run = coppice.run(HEAD + GAS, override, "time.max_steps=0")
+    leaves = run.leaves()
+    assert (leaves["dens"] == 1 + ((leaves.centres(0) < 0.5) != (leaves.centres(1) < 0.5))).all()
+    assert "warning" not in run.stderr

@@ -10,11 +10,31 @@
 
 enum { MAX_OVERRIDES = 16 };
 
+static void copy_state(const cop_equations *equations, const double *from, double *to,
+                       ptrdiff_t stride, size_t count)
+{
+    (void)stride, (void)count;
+    memcpy(to, from, equations->nvar * sizeof *to);
+}
+
+static bool starts_positive(const cop_equations *equations, const double *state, ptrdiff_t stride,
+                            size_t count, bool *verdicts)
+{
+    (void)equations, (void)stride, (void)count, (void)verdicts;
+    return state[0] > 0;
+}
+
+#define KERNELS(its_system, its_dim)                                                               \
+    &(const cop_kernels)                                                                           \
+    {                                                                                              \
+        .system = &(its_system), .dim = (its_dim), .to_conserved = copy_state,                     \
+        .admissible = starts_positive                                                              \
+    }
+
 /* No step is taken, so the systems and criteria come without their code, which is slow to build. */
-const cop_kernels *const cop_builtin_kernels[] = {
-    &(const cop_kernels){.system = &cop_euler_system, .dim = 2},
-    &(const cop_kernels){.system = &cop_euler_system, .dim = 3},
-    &(const cop_kernels){.system = &cop_shallow_water_system, .dim = 2}, NULL};
+const cop_kernels *const cop_builtin_kernels[] = {KERNELS(cop_euler_system, 2),
+                                                  KERNELS(cop_euler_system, 3),
+                                                  KERNELS(cop_shallow_water_system, 2), NULL};
 const cop_criterion *const cop_builtin_criteria[] = {
     &(const cop_criterion){.name = "lohner", .refine_above = 0.8, .coarsen_below = 0.2}, NULL};
 

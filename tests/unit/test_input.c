@@ -96,6 +96,93 @@ static void numbers_are_read_as_meant(void **state)
     cop_config_destroy(config);
 }
 
+#define UNITS BASE "[constants]\npc = 4\nhalf = pc / 2\nr = x + 1\nc = sqrt(gamma)\n[problem]\n"
+
+static void numbers_may_be_formulas(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *override;
+        cop_reals expected;
+    } cases[] = {{"problem.list=20*pc 20*PC", {2, {80, 80}}},
+                 {"problem.list=0 -1", {2, {0, -1}}},
+                 {"problem.list=pc -half +1", {3, {4, -2, 1}}},
+                 {"problem.list=2 * pc -1 / half 1/4 0.5_dp", {4, {8, -0.5, 0.25, 0.5}}},
+                 {"problem.list=(pc - 1) (pc + 1)", {2, {3, 5}}},
+                 {"problem.list=(pc - 1)", {1, {3}}},
+                 {"problem.list=(pc, -half)", {2, {4, -2}}},
+                 {"problem.list=[max(pc, 5),1d1*pc,2^3]", {3, {5, 40, 8}}},
+                 {"problem.list=c^2*pc|physics.gamma=half^2", {1, {16}}},
+                 {"problem.list=half|constants.pc=3", {1, {1.5}}}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        cop_config *config = accepted(UNITS, cases[i].override);
+        const cop_reals *list = &data_of(config)->list;
+        assert_int_equal(list->count, cases[i].expected.count);
+        assert_memory_equal(list->value, cases[i].expected.value, sizeof list->value);
+        cop_config_destroy(config);
+    }
+    cop_config *config = accepted(UNITS "real = 2 * pc - 1 # seven\ncount = half^3", "");
+    assert_true(data_of(config)->real == 7 && data_of(config)->count == 8);
+    cop_config_destroy(config);
+    config = accepted(UNITS, "problem.name=sedov|mesh.cells=16*pc,8*pc|time.end=2*pi");
+    assert_true(cop_level_cells(&config->grid, 0, 0) == 64 && config->time.end == 2 * M_PI);
+    cop_config_destroy(config);
+
+    static const char *const refused[][2] = {
+        {"time.end=2*yr", "time.end = 2*yr is not a number: unknown name \"yr\" at position 3"},
+        {"time.end=2 pc", "unexpected \"pc\""},
+        {"time.end=1 -2", "one number"},
+        {"time.end=r", "depends on x"},
+        {"time.end=-pc", "must be at least 0"},
+        {"time.end=pc/0", "not a finite number"},
+        {"problem.count=pc/3", "whole number"},
+        {"problem.list=pc - 1 2", "(a - b)"},
+        {"problem.list=1,5*pc 2", "ambiguous"},
+        {"physics.gamma=2*c", "in constants.c, unknown name \"gamma\""},
+        {"problem.name=sedov|constants.unused=1+", "constants.unused: an unexpected end"}};
+    for (size_t i = 0; i < COUNT(refused); i++)
+        assert_refused(UNITS, refused[i][0], false, refused[i][1]);
+}
+
+static void numbers_follow_their_constants_on_resuming(void **state)
+{
+    (void)state;
+    cop_config *first = accepted(UNITS, "constants.yr=3|time.end=10 * yr|mesh.upper=pc half");
+    cop_config *same = accept_as(first->resolved, "time.max_steps=5", true);
+    cop_config *longer = accept_as(same->resolved, "constants.yr=5", true);
+    assert_true(same->time.end == 30 && longer->time.end == 50);
+    assert_refused(first->resolved, "constants.pc=5", true, "mesh.upper = pc half cannot replace");
+    cop_config_destroy(first);
+    cop_config_destroy(same);
+    cop_config_destroy(longer);
+}
+
+static void hints_are_right_or_absent(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"boundary.x=inflow", "did you mean problem?"},
+        {"boundary.x=user,outflow", "did you mean problem?"},
+        {"boundary.x=reflecting", "did you mean reflect?"},
+        {"boundary.x=shearing", "is unknown. The choices are periodic"},
+        {"output.dt=1", "did you mean output.snapshot_interval?"},
+        {"output2/dt=1", "did you mean output.snapshot_interval?"},
+        {"hydro/gamma=1.4", "did you mean physics.gamma?"},
+        {"hydro/dfloor=1", "did you mean [physics]?"},
+        {"meshblock/nx1=16", "did you mean mesh.patch?"},
+        {"radiation/opacity=1", "[radiation]. The sections are problem"},
+        {"tmax=1", "as in time.end"},
+        {"restart=true", "use the option -r"},
+        {"amr.min_level=1", "did you mean amr.region1?"},
+        {"amr.level=1", "did you mean amr.max_level?"},
+        {"scheme.viscosity=1", "scheme.viscosity. The keys are preset"},
+        {"scheme.weno=w", "is unknown. The choices"},
+        {"scheme.integrator=vl2", "is unknown. The choices"},
+        {"amr.variables=temperature", "'temperature'. The variables are"}};
+    for (size_t i = 0; i < COUNT(cases); i++)
+        assert_refused(BASE, cases[i][0], false, cases[i][1]);
+}
+
 static void truth_has_many_spellings(void **state)
 {
     (void)state;
@@ -474,6 +561,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(numbers_are_read_as_meant),
+        cmocka_unit_test(numbers_may_be_formulas),
+        cmocka_unit_test(numbers_follow_their_constants_on_resuming),
+        cmocka_unit_test(hints_are_right_or_absent),
         cmocka_unit_test(truth_has_many_spellings),
         cmocka_unit_test(text_stays_plain),
         cmocka_unit_test(faults_in_a_file_name_line_and_cause),
