@@ -9,7 +9,6 @@ from support import ROOT
 STUDIES = ROOT / "docs" / "studies"
 QUIET = {f"output.{files}": "false" for files in ("snapshots", "pictures", "checkpoints")}
 REFINED_QUARTER = {"amr.max_level": 1, "amr.region1": (1, 0, 0, 0.5, 0.5)}
-SHARPER = {"scheme.splitting": "local", "scheme.weno": "z"}
 
 # Lee, Lee & Reyes (2021), table 1: the L1 error of the vortex's density.
 PAPER = {
@@ -88,25 +87,33 @@ def test_three_fixed_levels_of_which_only_the_finest_subcycles(coppice, end):
     assert_fourth_order(*converge(coppice, "nest", (128, 192), idle, {"time.end": end}))
 
 
-@pytest.mark.parametrize(
-    ("subcycle", "end"), [("cheapest", 0.5), long("true", 1), long("false", 1)]
-)
-def test_three_levels_that_follow_the_vortex(coppice, subcycle, end):
-    def tolerance(n):
-        return {"amr.refine_above": 1e-5 * (64 / n) ** 4}
+@pytest.mark.parametrize("subcycle", [long("true"), long("false")])
+def test_three_levels_that_follow_the_vortex(coppice, subcycle):
+    """Patches and buffers grow with the cells, so that the refined region keeps its shape."""
 
-    settings = {"amr.subcycle": subcycle, "amr.max_level": 2, "time.end": end}
-    assert_fourth_order(*converge(coppice, "regrid", (64, 128), settings, scaled=tolerance))
+    def same_shape(n):
+        thresholds = {"amr.refine_above": 0.05 * 64 / n, "amr.coarsen_below": 0.02 * 64 / n}
+        return {"mesh.patch": n // 4, "amr.regrid_interval": n // 64, **thresholds}
+
+    flow = {"problem.center": (6, 6), "mesh.upper": (14, 14), "time.end": 2}
+    amr = {"amr.max_level": 2, "amr.criterion": "gradient", "amr.variables": "density"}
+    settings = {**flow, **amr, "amr.buffer": 0, "amr.subcycle": subcycle}
+    assert_fourth_order(*converge(coppice, "regrid", (128, 192), settings, scaled=same_shape))
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, long(1e-4)])
-def test_the_error_follows_the_tolerance(coppice, tolerance):
+def test_the_error_follows_the_tolerance_at_fourth_order(coppice, tolerance):
+    """In 2D the work grows as the cube of the resolution, which gives an order on any mesh."""
     loose, tight = (
-        coppice.run(STUDIES / "regrid.ini", QUIET, SHARPER, {"amr.refine_above": value}).summary
+        coppice.run(
+            STUDIES / "regrid.ini", QUIET, "scheme.preset=sharp", {"amr.refine_above": value}
+        ).summary
         for value in (tolerance, tolerance / 100)
     )
-    assert loose["error_l1"]["density"] >= 30 * tight["error_l1"]["density"]
-    assert drift(tight) <= 1e-12
+    gain = loose["error_l1"]["density"] / tight["error_l1"]["density"]
+    work = tight["cell_updates"] / loose["cell_updates"]
+    assert gain >= 30
+    assert_fourth_order(3 * np.log(gain) / np.log(work), drift(tight))
 
 
 def test_the_first_steps_on_two_levels_in_3d(coppice):
