@@ -14,7 +14,7 @@ typedef struct {
     const cop_simulation *simulation;
     const cop_snapshot_fields *fields;
     cop_h5 *file;
-    hid_t bounds, centre, size, level, node_type, links, field[COP_MAX_FIELDS];
+    int64_t bounds, centre, size, level, node_type, links, field[COP_MAX_FIELDS];
     const cop_stored_block *blocks; /* those being written */
 } writer;
 
@@ -102,7 +102,8 @@ static void fill_links(void *context, int64_t row, void *bytes)
 static void write_tree(writer *out, int64_t count)
 {
     const struct {
-        hid_t dataset, type;
+        int64_t dataset;
+        hid_t type;
         cop_h5_row_function *fill;
     } columns[] = {
         {out->bounds, H5T_NATIVE_DOUBLE, fill_bounds},

@@ -70,12 +70,12 @@ def find_program(given: str | None) -> str:
 
 
 def _read_parameters(text: str) -> dict[str, str]:
-    """Reads the output of `coppice -n`, where `auto  # 0.4` stands for 0.4."""
+    """Reads the output of `coppice -n`, where `auto  # 0.4` and `0.4  # = 2/5` stand for 0.4."""
     parameters, section = {}, ""
     for line in text.splitlines():
         if heading := re.fullmatch(r"\[(\w+)\]", line):
             section = heading[1]
-        elif entry := re.fullmatch(r"(\w+) = (?:auto +# )?(.*)", line):
+        elif entry := re.fullmatch(r"(\w+) = (?:auto +# )?(.*?)(?:  # = .*)?", line):
             parameters[f"{section}.{entry[1]}"] = entry[2]
     return parameters
 
