@@ -49,8 +49,10 @@ def test_a_shock_on_a_coarse_level_is_counted(front, coarse):
     assert figures == {"shock_cells": 64, "coarse_shock_cells": coarse, "finest_area_share": 0.5}
 
 
-def test_blast_error_agrees_with_the_programs_own(coppice):
-    run = coppice.run("sedov", "mesh.cells=16 16 16", "amr.max_level=0", "time.end=0.05")
+@pytest.mark.parametrize("cells", ["32 32", "16 16 16"])
+def test_blast_error_agrees_with_the_programs_own(coppice, cells):
+    flow = ["problem.energy=0.851072", "amr.max_level=0", "time.end=0.05"]
+    run = coppice.run("sedov", f"mesh.cells={cells}", *flow)
     figures = accuracy.sedov_errors(blocks.read_final(run.directory), 0.05)
     expected = run.summary["error_l1"]["density"]
     assert figures["density_l1_at_centres"] == pytest.approx(expected, rel=1e-3)

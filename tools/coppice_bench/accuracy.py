@@ -45,14 +45,14 @@ def sedov_errors(blocks: list[Block], time: float) -> dict[str, float]:
     """L1 errors against the exact cell means, and against the exact values at cell centres."""
 
     def exact(x: list[Array]) -> Array:
-        return np.array(sedov.exact(np.sqrt(x[0] ** 2 + x[1] ** 2 + x[2] ** 2), time))
+        return np.array(sedov.exact(np.sqrt(sum(along**2 for along in x)), time, len(x)))
 
     figures = {"peak_density": max(float(block.density.max()) for block in blocks)}
     for suffix, order in (("", 4), ("_at_centres", 1)):
         errors = np.zeros(2)
         for block in blocks:
             difference = np.array([block.density, block.pressure]) - cell_means(block, exact, order)
-            errors += np.abs(difference).sum(axis=(1, 2, 3)) * block.cell_volume
+            errors += np.abs(difference).reshape(2, -1).sum(axis=1) * block.cell_volume
         figures |= {f"density_l1{suffix}": errors[0], f"pressure_l1{suffix}": errors[1]}
     return figures
 

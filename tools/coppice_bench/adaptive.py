@@ -29,9 +29,9 @@ def reflection(campaign: Campaign, levels: int, end: float) -> Case:
     )
 
 
-def blast(campaign: Campaign, levels: int, end: float) -> Case:
+def blast(campaign: Campaign, levels: int, end: float, dim: int = 3) -> Case:
     """The finest cells are those of a grid with 32 times 2^levels along each edge."""
-    settings: Settings = {"mesh.cells": (32, 32, 32), "problem.energy": 0.851072}
+    settings: Settings = {"mesh.cells": (32,) * dim, "problem.energy": 0.851072}
     return campaign.case(
         "sedov", settings | {PRESET: "sharp", "amr.max_level": levels, "time.end": end}
     )
@@ -40,6 +40,13 @@ def blast(campaign: Campaign, levels: int, end: float) -> Case:
 def peer_blast(program: Path, levels: int, end: float) -> PeerCase:
     refinement = Refinement(levels, refine=0.3, coarsen=0.15)
     case = PeerCase(program, "sedov", (32,) * 3, (8,) * 3, cfl=0.5, end=end)
+    return replace(case, refinement=refinement, snapshot=True)
+
+
+def ppm_blast(program: Path, levels: int, end: float) -> PeerCase:
+    """In 2D, with VL2 and PPM in characteristic variables."""
+    refinement = Refinement(levels, refine=1.0, coarsen=0.5)
+    case = PeerCase(program, "sedov", (32, 32), (16, 16), cfl=0.5, reconstruction="3c", end=end)
     return replace(case, refinement=refinement, snapshot=True)
 
 
@@ -125,18 +132,18 @@ def time_at_equal_error(ours: Series, theirs: Series) -> tuple[float, bool]:
 
 
 def time_against_ppm(campaign: Campaign) -> None:
-    """time of the adaptive 3D Sedov blast over that of the peer's PPM, at an equal error"""
+    """time of the adaptive 2D Sedov blast over that of the peer's PPM, at an equal error"""
     if campaign.peer_high_order is None:
         print("  Left out: this case needs --peer-high-order.")
         return
-    finest, end = blast_size(campaign)[0], BLAST_END
-    depths = (finest - 1, finest)
+    # In 3D, no affordable mesh is fine enough for the error to follow a power law.
+    depths, end = (1, 2) if campaign.small else (2, 3), 1.0
     jobs: dict[str, Job] = {}
     for levels in depths:
-        peer = peer_blast(campaign.peer_high_order, levels, end)
-        jobs[f"{OURS}, {32 << levels}"] = blast(campaign, levels, end).using(SNAPSHOT)
-        jobs[f"{PPM}, {32 << levels}"] = replace(peer, reconstruction="3")
-    results = compare_blasts(campaign, f"{BLAST}, by finest cells along an edge", jobs, end)
+        jobs[f"{OURS}, {32 << levels}"] = blast(campaign, levels, end, dim=2).using(SNAPSHOT)
+        jobs[f"{PPM}, {32 << levels}"] = ppm_blast(campaign.peer_high_order, levels, end)
+    title = "Sedov's blast in 2D, by finest cells along an edge"
+    results = compare_blasts(campaign, title, jobs, end)
 
     def rounds(code: str) -> list[list[Sample]]:
         return list(map(list, zip(*(results[f"{code}, {32 << n}"] for n in depths), strict=True)))

@@ -88,7 +88,7 @@ def time_to_error(campaign: Campaign) -> None:
     peers = peer_schemes(campaign)
     schemes = {
         UNIFORM: our_scheme(campaign, {}, (64, 96) if campaign.small else (160, 256)),
-        ADAPTIVE: our_scheme(campaign, REFINEMENT, (16, 32) if campaign.small else (48, 64)),
+        ADAPTIVE: our_scheme(campaign, REFINEMENT, (16, 32) if campaign.small else (32, 64)),
         **peers,
     }
     jobs = {f"{name}, {n}": s.job(n) for name, s in schemes.items() for n in s.cells}
