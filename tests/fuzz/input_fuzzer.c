@@ -38,6 +38,12 @@ const cop_kernels *const cop_builtin_kernels[] = {KERNELS(cop_euler_system, 2),
 const cop_criterion *const cop_builtin_criteria[] = {
     &(const cop_criterion){.name = "lohner", .refine_above = 0.8, .coarsen_below = 0.2}, NULL};
 
+/* Nor is the stepper linked, which would bring MPI and p4est for the estimate of memory. */
+double cop_states_per_patch(int stages, bool keeps, bool subcycled)
+{
+    return stages + keeps + subcycled;
+}
+
 /* An input is either refused with a reason, or accepted in a form that a checkpoint can keep. */
 static cop_config *check(const cop_input *input)
 {
