@@ -90,7 +90,7 @@ def balance(sample: Sample) -> float:
 
 
 def estimated_efficiency(alone: Sample, crowded: Sample, real_balance: float) -> float:
-    """One rank's time, over that time with the waits for the busiest rank and all communication added.
+    """One rank's time, over that time with all waiting and all communication added.
 
     No message overlaps any computation, and there is a reduction for every ghost exchange.
     """
