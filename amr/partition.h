@@ -6,7 +6,7 @@
 #include "amr/schedule.h"
 
 /* Collective. Moves patches along the curve so that each rank has equal work; a leaf's is its
- * number of substeps. A regrid needs `whole_families`, each on one rank, since coarsening would
+ * number of substeps. Coarsening needs `whole_families`, each on one rank, since it would
  * otherwise depend on the partition. They are kept so anyway where that costs little. Voids all
  * plans. */
 void cop_partition(cop_mesh *mesh, cop_schedule schedule, bool whole_families);

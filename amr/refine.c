@@ -79,7 +79,7 @@ static bool choose_schedule(cop_stepper *stepper)
 static bool regrid_once(cop_stepper *stepper, pass how, bool *deeper)
 {
     const bool rescheduled = choose_schedule(stepper);
-    const bool reunited = stepper->mesh->families_split;
+    const bool reunited = how.coarsens && stepper->mesh->families_split;
     if (reunited)
         cop_stepper_plan_regrid(stepper);
     const cop_moment moment = cop_stepper_moment(stepper, how.time);
