@@ -120,7 +120,8 @@ def load_row(name: str, sample: Sample) -> list[str]:
 
 def reflection_balance(campaign: Campaign, ranks: int) -> float:
     """Tiles balance perfectly, so the estimate takes the balance of a shock on many levels."""
-    settings: Settings = {"amr.max_level": 2 if campaign.small else 5, "time.end": 0.004}
+    levels = 2 if campaign.small else 5
+    settings: Settings = {"mesh.cells": (128, 64), "amr.max_level": levels, "time.end": 0.004}
     jobs = {"dmr": replace(campaign.case("dmr", settings), ranks=ranks)}
     (sample, *_) = campaign.measure(f"Double Mach reflection on {ranks} ranks", jobs, 1)["dmr"]
     campaign.report(f"load balance on {ranks} ranks", [balance(sample)])
