@@ -16,39 +16,15 @@ add_project_arguments(kernel_args, '-D_GNU_SOURCE', '-Wshadow', '-Wstrict-protot
                       '-DCOP_VERSION="@0@"'.format(meson.project_version()), language: 'c')
 
 m = cc.find_library('m')
-mpi = dependency('mpi', language: 'c')
 openmp = dependency('openmp')
-
-# p4est 2.2 has no pkg-config file, and newer ones are often installed without.
-p4est_prefix = get_option('p4est_prefix')
-p4est = dependency(p4est_prefix == '' ? 'p4est' : '', required: false)
-library_dirs = []
-if not p4est.found()
-  p4est_args = []
-  if p4est_prefix != ''
-    p4est_args = ['-isystem' + p4est_prefix / 'include']
-    foreach directory : [p4est_prefix / 'lib', p4est_prefix / 'lib64']
-      library_dirs += import('fs').is_dir(directory) ? [directory] : []
-    endforeach
-  endif
-  if not cc.has_header('p8est.h', args: p4est_args, dependencies: mpi)
-    error('p4est was not found; say where it is installed with -Dp4est_prefix=DIRECTORY')
-  endif
-  p4est = declare_dependency(compile_args: p4est_args,
-                             dependencies: [cc.find_library('p4est', dirs: library_dirs),
-                                            cc.find_library('sc', dirs: library_dirs)])
-endif
-
-hdf5 = dependency('hdf5-openmpi', 'hdf5-mpich', 'hdf5')
-if not cc.has_header_symbol('H5pubconf.h', 'H5_HAVE_PARALLEL', dependencies: [hdf5, mpi])
-  error('coppice needs a parallel build of HDF5')
-endif
+threads = dependency('threads')
+subdir('dependencies')
 png = dependency('libpng')
 xxhash = dependency('libxxhash')
 cjson = dependency('libcjson')
 
 # Installed programs, users' included, remember the libraries that lie outside the system's folders.
-foreach library : [mpi, p4est, hdf5, png, xxhash, cjson]
+foreach library : [p4est, png, xxhash, cjson]
   directory = library.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
   if not directory.startswith('/usr/lib') and directory not in library_dirs
     library_dirs += directory

@@ -16,7 +16,7 @@ program_sources = files(
 )
 
 program_dependencies = [base, physics, integrators, systems, amr, problems, hdf5, png, xxhash,
-                        cjson]
+                        cjson, threads]
 
 # Everything but main(): the program and the unit tests link against this.
 libcoppice = static_library('coppice', program_sources, input_sources, sim_sources,

@@ -16,7 +16,7 @@ pkgconf|pkg-config
 libopenmpi-dev|an MPI library
 openmpi-bin|mpirun
 libp4est-dev|p4est 2.2 or later
-libhdf5-openmpi-dev|parallel HDF5 1.10 or later
+libhdf5-openmpi-dev|HDF5 1.10 or later
 libpng-dev|libpng
 libxxhash-dev|xxHash
 libcjson-dev|cJSON"
