@@ -14,8 +14,8 @@ enum { LARGEST_WRITE = 1 << 30 }; /* MPI counts bytes in an int */
 
 struct cop_shared_file {
     char *path;
-    MPI_File handle;
-    int descriptor; /* of a lone rank, which has no need of MPI-IO and its slow start; else -1 */
+    int descriptor;
+    MPI_File handle; /* null for a lone rank, which has no need of MPI-IO and its slow start */
 };
 
 /* MPI's own error codes say less than the errno value that its system calls leave. */
@@ -34,44 +34,63 @@ static void remove_stale_semaphore(const char *path)
     free(name);
 }
 
-static int open_together(MPI_Comm comm, const char *path, MPI_File *handle)
+/* Returns a name to be freed. MPICH takes all before a colon for the kind of file system. */
+static char *name_for_mpi(const cop_shared_file *file)
 {
-    int rank = 0;
+#ifndef OPEN_MPI
+    if (strchr(file->path, ':') != NULL)
+        return cop_string("/dev/fd/%d", file->descriptor);
+#endif
+    return cop_string("%s", file->path);
+}
+
+static int open_together(MPI_Comm comm, cop_shared_file *file)
+{
+    int rank = 0, ranks = 0;
     MPI_Comm_rank(comm, &rank);
+    MPI_Comm_size(comm, &ranks);
     if (rank == 0)
-        remove_stale_semaphore(path);
+        remove_stale_semaphore(file->path);
     /* MPI_File_open may hang if it fails on only some ranks, as where a node lacks the folder. */
-    int cause = access(path, R_OK | W_OK) == 0 ? 0 : errno;
+    file->descriptor = open(file->path, O_RDWR | O_CLOEXEC);
+    int cause = file->descriptor < 0 ? errno : 0;
+    if (ranks == 1)
+        return cause;
     MPI_Allreduce(MPI_IN_PLACE, &cause, 1, MPI_INT, MPI_MAX, comm);
+    char *name = name_for_mpi(file);
     errno = 0;
     if (cause == 0 &&
-        MPI_File_open(comm, path, MPI_MODE_RDWR, MPI_INFO_NULL, handle) != MPI_SUCCESS)
+        MPI_File_open(comm, name, MPI_MODE_RDWR, MPI_INFO_NULL, &file->handle) != MPI_SUCCESS)
         cause = last_cause();
+    free(name);
     MPI_Allreduce(MPI_IN_PLACE, &cause, 1, MPI_INT, MPI_MAX, comm);
+    return cause;
+}
+
+/* Returns 0 or an errno value. */
+static int release(cop_shared_file *file)
+{
+    int cause = file->descriptor < 0 || close(file->descriptor) == 0 ? 0 : errno;
+    free(file->path);
+    free(file);
     return cause;
 }
 
 int cop_shared_file_open(MPI_Comm comm, const char *path, cop_shared_file **file)
 {
-    int ranks = 0, cause = 0;
-    MPI_Comm_size(comm, &ranks);
-    cop_shared_file opened = {.handle = MPI_FILE_NULL, .descriptor = -1};
-    if (ranks > 1)
-        cause = open_together(comm, path, &opened.handle);
-    else if ((opened.descriptor = open(path, O_WRONLY | O_CLOEXEC)) < 0)
-        cause = errno;
-    *file = NULL;
-    if (cause != 0)
-        return cause;
-    opened.path = cop_string("%s", path);
     *file = cop_alloc(1, sizeof **file);
-    **file = opened;
-    return 0;
+    **file = (cop_shared_file){.path = cop_string("%s", path), .handle = MPI_FILE_NULL};
+    int cause = open_together(comm, *file);
+    if (cause != 0) {
+        release(*file);
+        *file = NULL;
+    }
+    return cause;
 }
 
 int cop_shared_file_write(cop_shared_file *file, const void *bytes, size_t count, uint64_t offset)
 {
-    if (file->descriptor >= 0)
+    if (file->handle == MPI_FILE_NULL)
         return cop_write_fully(file->descriptor, bytes, count, offset);
     for (size_t done = 0; done < count;) {
         int asked = count - done < LARGEST_WRITE ? (int)(count - done) : LARGEST_WRITE, put = 0;
@@ -95,11 +114,8 @@ int cop_shared_file_close(cop_shared_file *file)
         return 0;
     int cause = cop_sync_path(file->path);
     errno = 0;
-    bool closed = file->descriptor >= 0 ? close(file->descriptor) == 0
-                                        : MPI_File_close(&file->handle) == MPI_SUCCESS;
-    if (cause == 0 && !closed)
+    if (file->handle != MPI_FILE_NULL && MPI_File_close(&file->handle) != MPI_SUCCESS && cause == 0)
         cause = last_cause();
-    free(file->path);
-    free(file);
-    return cause;
+    int closing = release(file);
+    return cause != 0 ? cause : closing;
 }
