@@ -10,8 +10,10 @@ program_sources = files(
   'machine.c',
   'output.c',
   'output_times.c',
+  'prepare.c',
   'program.c',
   'progress.c',
+  'resume.c',
   'stop.c',
 )
 
