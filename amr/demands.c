@@ -44,7 +44,8 @@ static int compare_ranks(const void *a, const void *b)
     return ((const cop_demand *)a)->rank - ((const cop_demand *)b)->rank;
 }
 
-/* A family that may coarsen lies on one rank, so the owner of a place's corner is the one to tell. */
+/* A family that may coarsen lies on one rank, so the owner of a place's corner is the one to tell.
+ */
 cop_key_map cop_demands_deliver(const cop_mesh *mesh, cop_demands *sets, int count)
 {
     cop_key_map places = {0};
