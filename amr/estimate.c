@@ -35,13 +35,14 @@ static void find_travel(const cop_stepper *stepper, double *travel)
         travel[level] = fmax(travel[level], ldexp(finest, level - mesh->deepest));
 }
 
-/* Demands one level more than `level`, or the finest, around each row's flagged cells. */
-static void demand_flagged(const inspector *task, int level, cop_box cells)
+/* Demands children for the places of level `parent` around each row's cells above `threshold`. */
+static void demand_flagged(const inspector *task, int level, cop_box cells, double threshold,
+                           int parent)
 {
     const cop_policy *policy = &task->stepper->policy;
     const cop_grid *grid = &task->stepper->mesh->grid;
-    const double threshold = policy->refine_above, *estimate = task->estimate;
-    const int parent = cop_min_int(level, grid->max_level - 1), width = cop_box_extent(cells, 0);
+    const double *estimate = task->estimate;
+    const int width = cop_box_extent(cells, 0);
     int buffer = (int)fmin(ceil(task->travel[level]) + policy->buffer, 0.25 * COP_MAX_AXIS_CELLS);
     cop_box last = {0};
     COP_FOR_ROWS (cells, j, k) {
@@ -62,17 +63,28 @@ static void demand_flagged(const inspector *task, int level, cop_box cells)
     }
 }
 
-/* Estimates `cells` of `level` from a dense array with `ghosts` layers. Returns the largest. */
+/* Inspects `cells` of `level` in a dense array with `ghosts` layers, and demands at most one level
+ * more. Returns the largest estimate. */
 static double inspect(const inspector *task, int level, cop_box cells, const double *conserved,
                       int ghosts)
 {
     const cop_operations *operations = &task->stepper->operations;
     const cop_window window = {level,          cells, ghosts, conserved, task->moment->time,
                                task->workspace};
+    const int count = (int)cop_box_cells(cells);
+    const int deepest_parent = cop_min_int(level, task->stepper->mesh->grid.max_level - 1);
+    if (operations->wanted_levels != NULL) {
+        operations->wanted_levels(operations->context, &window, task->estimate);
+        const double finest = cop_largest_of(task->estimate, count);
+        for (int parent = 0; parent <= deepest_parent && parent < finest; parent++)
+            demand_flagged(task, level, cells, parent, parent);
+    }
+    if (operations->estimate == NULL)
+        return -INFINITY;
     operations->estimate(operations->context, &window, task->estimate);
-    double largest = cop_largest_of(task->estimate, (int)cop_box_cells(cells));
+    const double largest = cop_largest_of(task->estimate, count);
     if (largest > task->stepper->policy.refine_above)
-        demand_flagged(task, level, cells);
+        demand_flagged(task, level, cells, task->stepper->policy.refine_above, deepest_parent);
     return largest;
 }
 
@@ -97,15 +109,16 @@ static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scr
 {
     const cop_policy *policy = &task->stepper->policy;
     const cop_mesh *mesh = task->stepper->mesh;
-    const int dim = mesh->grid.dim, ghosts = cop_estimate_ghosts(&task->stepper->operations);
+    const cop_operations *operations = &task->stepper->operations;
+    const int dim = mesh->grid.dim, ghosts = cop_estimate_ghosts(operations);
     const cop_box cells = cop_key_cells(&mesh->grid, key);
     cop_field conserved = gather_patch(task, block, cells, COP_WIDE_WINDOW, scratch);
     const double largest = inspect(task, key.level, cells, conserved.data, COP_WIDE_WINDOW);
     const bool calm = largest <= policy->coarsen_below;
     if (key.level == 0 || largest > policy->refine_above)
         return calm;
-    if (task->stepper->operations.wide_windows) {
-        if (!calm || 32 * largest < policy->refine_above)
+    if (operations->wide_windows) {
+        if (!calm || (32 * largest < policy->refine_above && operations->wanted_levels == NULL))
             return calm;
         conserved = gather_patch(task, block, cells, ghosts, scratch);
     }
@@ -125,7 +138,7 @@ cop_key_map cop_estimate_mesh(const cop_stepper *stepper, const cop_moment *mome
     for (int b = 0; b < stepper->blocks.count; b++) {
         const cop_block *block = &stepper->blocks.block[b];
         inspector task = {stepper, moment, travel, .demands = &demands[omp_get_thread_num()]};
-        bool asks = stepper->operations.estimate != NULL && mesh->grid.max_level > 0 &&
+        bool asks = cop_follows_flow(&stepper->operations) && mesh->grid.max_level > 0 &&
                     block->level <= mesh->grid.max_level;
         const cop_scratch *scratch = cop_stepper_scratch(stepper);
         for (const int *patch = block->patch; patch < block->patch + block->count; patch++)

@@ -13,6 +13,12 @@ static inline int cop_estimate_ghosts(const cop_operations *operations)
     return 2 * (operations->wide_windows ? COP_WIDE_WINDOW : 1);
 }
 
+/* Whether anything but fixed places decides the mesh. */
+static inline bool cop_follows_flow(const cop_operations *operations)
+{
+    return operations->estimate != NULL || operations->wanted_levels != NULL;
+}
+
 /* Collective; the exchange of `moment` has ended. Returns the places that must have children (see
  * cop_demands_deliver): around each flagged cell, as far as it can travel before the next regrid.
  * Sets `calm` for each patch that the criterion would let be coarsened. */

@@ -76,6 +76,8 @@ typedef struct {
     double (*stable_substep)(const void *context, const cop_speeds *speeds, int level);
     /* Fills a dense array with one number for each of the window's cells. May be NULL. */
     void (*estimate)(const void *context, const cop_window *window, double *estimate);
+    /* The same with the least level that each cell asks for. May be NULL. */
+    void (*wanted_levels)(const void *context, const cop_window *window, double *levels);
     /* Whether a place must have children whatever the estimates say. What holds for a place must
      * hold for its parent. */
     bool (*must_split)(const void *context, cop_key key, bool at_start);

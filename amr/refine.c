@@ -56,7 +56,7 @@ static cop_workload workload_of(const cop_stepper *stepper)
         load.patches[level] = stepper->of_level[level].patches;
     const cop_speeds *fastest = &stepper->whole.speeds;
     double rate = cop_crossing_rate(&mesh->grid, fastest);
-    if (operations->estimate != NULL && rate > 0)
+    if (cop_follows_flow(operations) && rate > 0)
         load.reach =
             rate * operations->stable_substep(operations->context, fastest, 0) / mesh->grid.patch;
     return load;

@@ -1,4 +1,4 @@
-#include "problems/problem.h"
+#include "problems/arrays.h"
 
 extern const cop_problem cop_problem_blast_waves;
 extern const cop_problem cop_problem_dam_break;
@@ -21,14 +21,25 @@ extern const cop_problem cop_problem_water_vortex;
 extern const cop_problem cop_problem_wave;
 
 const cop_problem *const cop_builtin_problems[] = {
-    &cop_problem_blast_waves, &cop_problem_dam_break,
-    &cop_problem_dmr,         &cop_problem_explosion,
-    &cop_problem_formula,     &cop_problem_implosion,
-    &cop_problem_jet,         &cop_problem_kelvin_helmholtz,
-    &cop_problem_noh,         &cop_problem_rayleigh_taylor,
-    &cop_problem_riemann2d,   &cop_problem_riemann3d,
-    &cop_problem_sedov,       &cop_problem_shu_osher45,
-    &cop_problem_sod45,       &cop_problem_tube,
-    &cop_problem_vortex,      &cop_problem_water_vortex,
-    &cop_problem_wave,        NULL,
+    &cop_problem_arrays,
+    &cop_problem_blast_waves,
+    &cop_problem_dam_break,
+    &cop_problem_dmr,
+    &cop_problem_explosion,
+    &cop_problem_formula,
+    &cop_problem_implosion,
+    &cop_problem_jet,
+    &cop_problem_kelvin_helmholtz,
+    &cop_problem_noh,
+    &cop_problem_rayleigh_taylor,
+    &cop_problem_riemann2d,
+    &cop_problem_riemann3d,
+    &cop_problem_sedov,
+    &cop_problem_shu_osher45,
+    &cop_problem_sod45,
+    &cop_problem_tube,
+    &cop_problem_vortex,
+    &cop_problem_water_vortex,
+    &cop_problem_wave,
+    NULL,
 };

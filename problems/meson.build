@@ -1,4 +1,5 @@
 problems_sources = files(
+  'arrays.c',
   'blast_waves.c',
   'builtin.c',
   'dam_break.c',

@@ -5,6 +5,7 @@
 #include "src/diagnostics/measure.h"
 #include "src/prepare.h"
 #include "src/resume.h"
+#include "src/sim/arrays.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -65,6 +66,8 @@ bool cop_run_begin(cop_run *run, cop_error *error)
 void cop_run_release(cop_run *run)
 {
     cop_simulation_destroy(run->simulation);
+    if (run->config != NULL)
+        cop_arrays_destroy(run->config->arrays);
     cop_config_destroy(run->config);
     cop_lock_release(run->lock);
     free(run->directory);

@@ -4,10 +4,21 @@
 #include "src/input/report.h"
 #include "src/io/directory.h"
 #include "src/io/file.h"
+#include "src/sim/arrays.h"
 #include "src/sim/cautions.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+static bool open_arrays(cop_run *run, cop_error *error)
+{
+    cop_arrays *arrays = run->config->arrays = cop_arrays_open(run->config, run->resumed, error);
+    if (run->resumed)
+        cop_arrays_close(arrays);
+    else if (arrays != NULL && run->command->check_only)
+        cop_arrays_check(arrays, run->machine.rank, run->machine.ranks, error);
+    return cop_agree(run->machine.comm, error);
+}
 
 bool cop_run_configure(cop_run *run, const char *name, const char *text, size_t size,
                        cop_error *error)
@@ -33,7 +44,8 @@ bool cop_run_configure(cop_run *run, const char *name, const char *text, size_t 
     if (run->machine.rank == 0)
         cop_print_cautions(stderr, run->config);
     run->initial_memory = cop_peak_memory();
-    return cop_check_memory(run->config, run->machine.memory, run->machine.ranks, error);
+    return cop_check_memory(run->config, run->machine.memory, run->machine.ranks, error) &&
+           open_arrays(run, error);
 }
 
 bool cop_run_may_overwrite(const cop_run *run)

@@ -1,6 +1,7 @@
 #include "src/diagnostics/history.h"
 
 #include "base/memory.h"
+#include "src/diagnostics/columns.h"
 #include "src/diagnostics/measure.h"
 #include "src/io/file.h"
 
@@ -78,8 +79,8 @@ static void set_row(cop_history *history, const cop_simulation *simulation,
         snprintf(number, sizeof number, "%d", level);
         set(history, level_prefix, number, (double)census->patches[level]);
     }
-    for (int c = 0; c < cop_count_columns(config); c++)
-        set(history, "", config->columns[c]->name, extra != NULL ? extra[c] : 0);
+    for (size_t c = 0; c < config->diagnostics.names.count; c++)
+        set(history, "", config->diagnostics.names.item[c], extra != NULL ? extra[c] : 0);
 }
 
 /* Reads a line without its ending. A last line that a kill cut short counts as none. */
@@ -192,7 +193,7 @@ void cop_history_write(cop_history *history, const cop_simulation *simulation, c
         return;
     history->last_step = simulation->timeline.step;
     cop_census census = cop_take_census(simulation);
-    double *extra = cop_alloc(cop_count_columns(simulation->config), sizeof *extra);
+    double *extra = cop_alloc(simulation->config->diagnostics.names.count, sizeof *extra);
     cop_measure_columns(simulation, extra);
     if (history->descriptor >= 0) {
         set_row(history, simulation, &census, extra);

@@ -87,60 +87,6 @@ cop_census cop_take_census(const cop_simulation *simulation)
     return census;
 }
 
-int cop_count_columns(const cop_config *config)
-{
-    int count = 0;
-    while (config->columns != NULL && config->columns[count] != NULL)
-        count++;
-    return count;
-}
-
-/* One sum and one maximum for each column, of which its reduction uses one. */
-static void evaluate_columns(const cop_simulation *simulation, int patch, cop_tally *tally)
-{
-    const cop_config *config = simulation->config;
-    const cop_grid *grid = &config->grid;
-    const cop_patch *leaf = &simulation->mesh->patch[patch];
-    size_t cells = cop_patch_cells(grid);
-    config->kernels->to_primitive(&config->equations, leaf->state, tally->scratch, (ptrdiff_t)cells,
-                                  cells);
-    int level = leaf->key.level;
-    double volume = cop_cell_volume(grid, level);
-    cop_box box = cop_key_cells(grid, leaf->key);
-    const double *cell = tally->scratch;
-    COP_FOR_BOX (box, i, j, k) {
-        double x[3] = {cop_coordinate(grid, level, 0, i + 0.5),
-                       cop_coordinate(grid, level, 1, j + 0.5),
-                       cop_coordinate(grid, level, 2, k + 0.5)};
-        double primitive[COP_MAX_VARS];
-        for (int v = 0; v < config->equations.nvar; v++)
-            primitive[v] = cell[v * cells];
-        cell++;
-        for (int c = 0; config->columns[c] != NULL; c++) {
-            const cop_history_column *column = config->columns[c];
-            double value = column->value(&config->setup, x, simulation->timeline.time, primitive);
-            if (column->reduction == COP_INTEGRAL)
-                cop_sum_add(&tally->sum[c], value * volume);
-            else
-                cop_raise(&tally->maximum[c], column->reduction == COP_MINIMUM ? -value : value);
-        }
-    }
-}
-
-void cop_measure_columns(const cop_simulation *simulation, double *values)
-{
-    int count = cop_count_columns(simulation->config);
-    if (count == 0)
-        return;
-    double *results = cop_tally_leaves(simulation, evaluate_columns, count, count);
-    for (int c = 0; c < count; c++) {
-        cop_reduction reduction = simulation->config->columns[c]->reduction;
-        double extreme = reduction == COP_MINIMUM ? 0 - results[count + c] : results[count + c];
-        values[c] = reduction == COP_INTEGRAL ? results[c] : extreme;
-    }
-    free(results);
-}
-
 /* The cells of a patch that are not next to a level boundary. */
 static cop_box away_from_jumps(const cop_mesh *mesh, int patch)
 {

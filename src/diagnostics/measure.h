@@ -13,12 +13,6 @@ typedef struct {
 
 cop_census cop_take_census(const cop_simulation *simulation);
 
-/* The number of history columns that the user's program adds. Not collective. */
-int cop_count_columns(const cop_config *config);
-
-/* Fills `values` with those columns. */
-void cop_measure_columns(const cop_simulation *simulation, double *values);
-
 /* Norms of the error in each primitive variable, over some set of cells; 0 for an empty set. */
 typedef struct {
     double l1[COP_MAX_VARS]; /* the sum of |error| times volume */

@@ -99,6 +99,7 @@ static void resolve(cop_reader *reader)
     if (has_system)
         cop_resolve_system(reader);
     bool has_problem = cop_resolve_problem(reader);
+    cop_locate_arrays(reader);
     cop_resolve_refinement(reader, has_grid);
     resolve_time(reader);
     resolve_output(reader);
@@ -109,8 +110,10 @@ static void resolve(cop_reader *reader)
     /* Before the problem may change its parameters. */
     if (reader->document.faults == 0)
         config->resolved = cop_write_resolved(reader);
-    if (has_grid && has_problem && config->kernels != NULL)
+    if (has_grid && has_problem && config->kernels != NULL) {
         cop_prepare_problem(reader);
+        cop_resolve_diagnostics(reader);
+    }
 }
 
 static bool read_entries(cop_reader *reader, const cop_input *input)
@@ -177,6 +180,7 @@ void cop_config_destroy(cop_config *config)
     bool prepared = config->setup.equations != NULL;
     if (prepared && config->problem->release != NULL)
         config->problem->release(&config->setup);
+    cop_release_diagnostics(&config->diagnostics);
     struct cop_config_storage *storage = config->storage;
     cop_arena_free(&storage->arena);
     free(storage);

@@ -3,6 +3,7 @@
 #define COP_INPUT_CONFIG_H
 
 #include "amr/grid.h"
+#include "src/input/diagnostics_config.h"
 #include "src/input/stepping_config.h"
 
 typedef struct {
@@ -38,6 +39,8 @@ typedef struct {
     cop_equations equations;
     const cop_kernels *kernels;
     const cop_history_column *const *columns; /* ended by NULL */
+    cop_diagnostics_config diagnostics;
+    struct cop_arrays *arrays; /* see src/sim/arrays.h; set and freed by whoever runs, or NULL */
     cop_grid grid;
     cop_amr_config amr;
     cop_scheme scheme;
@@ -46,7 +49,7 @@ typedef struct {
     cop_debug_config debug;
     const char *resolved;    /* INI text that gives this very configuration again */
     const char *warnings;    /* lines on what may not be meant, or NULL */
-    bool refinement_changed; /* on resuming: an override changed a key of [amr] */
+    bool refinement_changed; /* on resuming: an override changed a key of [amr] or [refine] */
     struct cop_config_storage *storage;
 } cop_config;
 

@@ -1,8 +1,10 @@
 input_sources = files(
   '../registry.c',
   'amr_keys.c',
+  'array_rules.c',
   'binding.c',
   'config.c',
+  'diagnostic_rules.c',
   'encoding.c',
   'entries.c',
   'formula_rules.c',

@@ -1,4 +1,5 @@
 /* The sections [problem] and [physics]. */
+#include "problems/arrays.h"
 #include "src/input/rules.h"
 #include "src/input/values.h"
 #include "src/registry.h"
@@ -86,8 +87,7 @@ static const cop_entry *entry_named_in(cop_reader *reader, const char *message)
     return named;
 }
 
-/* Passes on the refusal of a problem or a system, at the line of the key that it names. */
-static void pass_on(cop_reader *reader, const cop_error *error)
+void cop_pass_on(cop_reader *reader, const cop_error *error)
 {
     cop_document *document = &reader->document;
     for (size_t i = 0; i < document->entries.count; i++) {
@@ -122,7 +122,7 @@ void cop_resolve_system(cop_reader *reader)
         return;
     cop_error error = {0};
     if (!equations->system->describe(equations, &error)) {
-        pass_on(reader, &error);
+        cop_pass_on(reader, &error);
     } else if (reader->stored != NULL && equations->nvar != reader->stored->equations.nvar) {
         cop_complain(&reader->document, cop_first_override(&reader->document, "physics"),
                      "the number of variables cannot change on resuming: the checkpoint holds %d, "
@@ -155,7 +155,7 @@ static void check_constants(cop_reader *reader)
     cop_formula_set_destroy(
         cop_formula_set_create(&reader->settings->config.setup, COP_AS_WRITTEN, &error));
     if (error.status != COP_OK)
-        pass_on(reader, &error);
+        cop_pass_on(reader, &error);
 }
 
 void cop_prepare_problem(cop_reader *reader)
@@ -173,10 +173,10 @@ void cop_prepare_problem(cop_reader *reader)
         setup->finest_width[a] = cop_cell_width(grid, grid->max_level, a);
     }
     cop_error error = {0};
-    if (config->problem->initial == NULL)
+    if (config->problem->initial == NULL && config->problem != &cop_problem_arrays)
         cop_refuse(reader, cop_bound(reader, "problem.name"), "has no function `initial`");
     if (config->problem->prepare != NULL && !config->problem->prepare(setup, &error))
-        pass_on(reader, &error);
+        cop_pass_on(reader, &error);
     else if (config->problem->takes_formulas)
         cop_check_formula_states(reader);
     else

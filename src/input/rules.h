@@ -40,6 +40,18 @@ bool cop_resolve_problem(cop_reader *reader);
 /* Lets the problem check its parameters, given a valid grid and system. */
 void cop_prepare_problem(cop_reader *reader);
 
+/* Passes on the refusal of a problem, a system or a formula, at the line of the key that it names.
+ */
+void cop_pass_on(cop_reader *reader, const cop_error *error);
+
+/* Makes problem.file of the problem `arrays` a full path, if it exists. A relative one in an input
+ * file is looked for beside that file first. */
+void cop_locate_arrays(cop_reader *reader);
+
+/* Fills config.diagnostics, given a prepared problem. */
+void cop_resolve_diagnostics(cop_reader *reader);
+void cop_release_diagnostics(cop_diagnostics_config *diagnostics);
+
 /* Fills config.amr. `has_grid` is what cop_resolve_grid returned. */
 void cop_resolve_refinement(cop_reader *reader, bool has_grid);
 

@@ -1,9 +1,11 @@
 io_sources = files(
+  'array_file.c',
   'checkpoint.c',
   'directory.c',
   'file.c',
   'h5.c',
   'lock.c',
+  'lzf.c',
   'picture.c',
   'picture_canvas.c',
   'picture_font.c',

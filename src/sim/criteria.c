@@ -2,6 +2,7 @@
 
 #include "amr/criteria.h"
 #include "amr/transfer.h"
+#include "src/sim/cell_formulas.h"
 
 static void apply(cop_estimator *formula, const cop_cells *cells, double *estimate)
 {
@@ -62,4 +63,20 @@ void cop_apply_criterion(const cop_simulation *simulation, const cop_window *win
         view.width[a] = cop_cell_width(grid, window->level, a);
     }
     config->amr.criterion->estimate(&view, estimate);
+}
+
+/* What is not a number asks for the finest level, where it does least harm. */
+void cop_apply_refine_formulas(const cop_config *config, const cop_window *window, double *levels)
+{
+    const cop_box all = cop_box_grow(window->cells, config->grid.dim, window->ghosts);
+    const cop_field conserved = cop_field_from(cop_box_field((double *)window->conserved, all),
+                                               cop_box_from(window->cells, all.lo).lo);
+    cop_batch batch = {window->level, window->cells, .time = window->time};
+    while (cop_next_batch(&batch)) {
+        double where[COP_BATCH_CELLS], *level = levels + batch.first;
+        cop_evaluate_batch(config, config->diagnostics.refine, &batch, conserved,
+                           (double *[]){[COP_REFINE_WHERE] = where, [COP_REFINE_LEVEL] = level});
+        for (int i = 0; i < batch.count; i++)
+            level[i] = where[i] != 0 || isnan(level[i]) ? config->grid.max_level : level[i];
+    }
 }

@@ -12,4 +12,7 @@ extern const cop_criterion *const cop_builtin_criteria[];
 void cop_apply_criterion(const cop_simulation *simulation, const cop_window *window,
                          double *estimate);
 
+/* The `wanted_levels` of cop_operations, by [refine]. */
+void cop_apply_refine_formulas(const cop_config *config, const cop_window *window, double *levels);
+
 #endif

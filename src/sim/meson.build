@@ -1,6 +1,8 @@
 sim_sources = files(
   'advance.c',
+  'arrays.c',
   'cautions.c',
+  'cell_formulas.c',
   'criteria.c',
   'fault.c',
   'operations.c',

@@ -16,7 +16,7 @@ static bool admissible(const void *context, const double *cells, ptrdiff_t strid
     return config->kernels->admissible(&config->equations, cells, stride, count, verdicts);
 }
 
-static cop_rules rules_of(const cop_config *config)
+cop_rules cop_rules_of(const cop_config *config)
 {
     const cop_equations *equations = &config->equations;
     cop_rules rules = {equations->dim,           equations->nvar,
@@ -77,6 +77,11 @@ static void estimate(const void *context, const cop_window *window, double *esti
     cop_apply_criterion(context, window, estimates);
 }
 
+static void wanted_levels(const void *context, const cop_window *window, double *levels)
+{
+    cop_apply_refine_formulas(config_of(context), window, levels);
+}
+
 static bool must_split(const void *context, cop_key key, bool at_start)
 {
     return cop_is_held_fine(config_of(context), key, at_start);
@@ -87,7 +92,7 @@ cop_operations cop_operations_of(const cop_simulation *simulation)
     const cop_config *config = simulation->config;
     const cop_grid *grid = &config->grid;
     cop_operations operations = {
-        .rules = rules_of(config),
+        .rules = cop_rules_of(config),
         .ghosts = cop_kernel_ghosts(config),
         .keeps = cop_keeps_state(config->scheme.integrator),
         .wide_windows = config->amr.criterion != NULL && config->amr.criterion->wide,
@@ -99,6 +104,7 @@ cop_operations cop_operations_of(const cop_simulation *simulation)
         .survey_inflow = survey_inflow,
         .stable_substep = stable_substep,
         .estimate = config->amr.criterion != NULL ? estimate : NULL,
+        .wanted_levels = config->diagnostics.refine != NULL ? wanted_levels : NULL,
         .must_split = must_split,
     };
     int *most = operations.most_cells;

@@ -5,6 +5,9 @@
 #include "amr/operations.h"
 #include "src/sim/simulation.h"
 
+/* The configuration becomes their context. */
+cop_rules cop_rules_of(const cop_config *config);
+
 /* The simulation becomes their context. */
 cop_operations cop_operations_of(const cop_simulation *simulation);
 

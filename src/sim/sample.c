@@ -3,6 +3,7 @@
 #include "amr/mesh.h"
 #include "amr/transfer.h"
 #include "base/vec.h"
+#include "src/sim/arrays.h"
 
 #include <string.h>
 
@@ -162,12 +163,12 @@ static cop_boundary sample_ghost(line *cells, const cop_strip *strip, int i)
 
 /* The layer at the boundary decides each column's rule. A point further out that has no state
  * keeps that of the layer before. */
-void cop_sample_boundary(const void *context, const cop_strip *strip, cop_boundary *kinds)
+static void sample_strip(const cop_config *config, const cop_strip *strip, cop_boundary *kinds)
 {
     const int axis = strip->axis, along = cop_strip_axis(axis);
     const cop_box box = strip->cells;
     line cells;
-    start_line(&cells, context, strip->level, along, box.lo[along], cop_box_extent(box, along));
+    start_line(&cells, config, strip->level, along, box.lo[along], cop_box_extent(box, along));
     for (int v = 0; v < cells.config->equations.nvar; v++)
         memset(cells.primitive[v], 0, (size_t)cells.points * (size_t)cells.count * sizeof(double));
     for (int layer = 0; layer < cop_box_extent(box, axis); layer++) {
@@ -188,4 +189,13 @@ void cop_sample_boundary(const void *context, const cop_strip *strip, cop_bounda
         store_means(&cells, cop_field_from(strip->out, local).data, along == 0 ? 1 : strip->out.row,
                     strip->out.var);
     }
+}
+
+void cop_sample_boundary(const void *context, const cop_strip *strip, cop_boundary *kinds)
+{
+    const cop_config *config = context;
+    if (config->arrays != NULL)
+        cop_arrays_boundary(config->arrays, strip, kinds);
+    else
+        sample_strip(config, strip, kinds);
 }

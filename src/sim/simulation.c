@@ -1,9 +1,11 @@
 #include "src/sim/simulation.h"
 
+#include "amr/agree.h"
 #include "amr/refine.h"
 #include "amr/step.h"
 #include "amr/survey.h"
 #include "base/clock.h"
+#include "src/sim/arrays.h"
 #include "src/sim/fault.h"
 #include "src/sim/operations.h"
 #include "src/sim/sample.h"
@@ -57,17 +59,34 @@ static void regrid(cop_simulation *simulation)
     note_schedule(simulation);
 }
 
+/* Destroys the simulation if that fails. */
+static bool set_initial_state(cop_simulation *simulation, cop_error *error)
+{
+    const cop_config *config = simulation->config;
+    const cop_mesh *mesh = simulation->mesh;
+    if (config->arrays != NULL) {
+        cop_arrays_fill(config->arrays, simulation->stepper, error);
+    } else {
+#pragma omp parallel for schedule(dynamic)
+        for (int p = 0; p < mesh->count; p++)
+            cop_sample_initial(config, mesh->patch[p].key, mesh->patch[p].state);
+    }
+    if (cop_agree(mesh->comm, error))
+        return true;
+    cop_simulation_destroy(simulation);
+    return false;
+}
+
 cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, cop_error *error)
 {
     cop_mesh *mesh = cop_mesh_create(comm, &config->grid, config->equations.nvar);
     cop_simulation *simulation = assemble(config, mesh, (cop_timeline){0});
     do {
-#pragma omp parallel for schedule(dynamic)
-        for (int p = 0; p < mesh->count; p++)
-            cop_sample_initial(config, mesh->patch[p].key, mesh->patch[p].state);
-        if (!is_usable(simulation, "the initial state", error))
+        if (!set_initial_state(simulation, error) ||
+            !is_usable(simulation, "the initial state", error))
             return NULL;
     } while (refine_once(simulation, true));
+    cop_arrays_close(config->arrays);
     *mesh->sent = (cop_traffic){0};
     return simulation;
 }

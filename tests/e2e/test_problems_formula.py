@@ -7,7 +7,8 @@ import pytest
 
 from support import ROOT
 
-VORTEX, REFLECTION = re.findall(r"```ini\n(.*?)```", (ROOT / "docs/formulas.md").read_text(), re.S)
+MANUAL = (ROOT / "docs/formulas.md").read_text()
+VORTEX, REFLECTION = re.findall(r"```ini\n(\[problem\].*?)```", MANUAL, re.S)
 HEAD = """[problem]
 name = formula
 [mesh]
