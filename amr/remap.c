@@ -46,10 +46,15 @@ cop_box cop_remap_stencil(cop_remapping how, cop_box box)
     return box;
 }
 
-static void cut_cell(cop_remapping how, int cell, cut *pieces)
+/* The limiter needs all pieces, in `box` or not, unless a lone cell leaves nothing to limit. */
+static void cut_cell(cop_remapping how, int cell, cop_box box, cut *pieces)
 {
     pieces->first = first_overlap(cell, how.from, how.to);
     pieces->count = end_of_overlap(cell + 1, how.from, how.to) - pieces->first;
+    if (how.from == 1) {
+        pieces->first = box.lo[how.axis];
+        pieces->count = cop_box_extent(box, how.axis);
+    }
     for (int p = 0; p < pieces->count; p++) {
         const double start =
             (double)((int64_t)(pieces->first + p) * how.from - (int64_t)cell * how.to);
@@ -63,14 +68,23 @@ static void cut_cell(cop_remapping how, int cell, cut *pieces)
     }
 }
 
-static bool is_monotone(const double *w, ptrdiff_t step)
+/* Unlike fmax, this needs no call. */
+static double larger(double a, double b)
 {
+    return a > b ? a : b;
+}
+
+static bool is_smooth_extremum(const double *w, ptrdiff_t step)
+{
+    double rise[DEGREE];
     bool rises = false, falls = false;
-    for (int n = -REACH; n < REACH; n++) {
-        rises |= w[(n + 1) * step] > w[n * step];
-        falls |= w[(n + 1) * step] < w[n * step];
+    for (int n = 0; n < DEGREE; n++) {
+        rise[n] = w[(n + 1 - REACH) * step] - w[(n - REACH) * step];
+        rises |= rise[n] > 0;
+        falls |= rise[n] < 0;
     }
-    return !(rises && falls);
+    const double fourth = (rise[3] - rise[0]) - 3 * (rise[2] - rise[1]);
+    return rises && falls && fabs(fourth) <= 0.25 * (fabs(rise[1]) + fabs(rise[2]));
 }
 
 /* The means of one variable in the pieces of the cell at `w`. Only near a smooth extremum may they
@@ -82,18 +96,18 @@ static void split_variable(const cut *pieces, const double *w, ptrdiff_t step, d
     const double rise = up - down, long_rise = w[2 * step] - w[-2 * step];
     const double coefficient[DEGREE] = {(34 * rise - 5 * long_rise) / 48, (12 * near - far) / 16,
                                         (long_rise - 2 * rise) / 12, (far - 4 * near) / 24};
-    const bool bounded =
-        fabs(far - 4 * near) > 0.25 * (fabs(up) + fabs(down)) || is_monotone(w, step);
-    const double top = fmax(0, fmax(up, down)), bottom = fmin(0, fmin(up, down));
-    double share = 1;
+    double high = 0, low = 0, share = 1;
     for (int p = 0; p < pieces->count; p++) {
         double departure = 0;
         for (int n = 0; n < DEGREE; n++)
             departure += coefficient[n] * pieces->piece[p].moment[n];
-        if (bounded && departure != 0)
-            share = fmin(share, (departure > 0 ? top : bottom) / departure);
+        high = larger(high, departure);
+        low = larger(low, -departure);
         means[p] = departure;
     }
+    const double top = larger(0, larger(up, down)), bottom = larger(0, larger(-up, -down));
+    if ((high > top || low > bottom) && !is_smooth_extremum(w, step))
+        share = fmin(top / high, bottom / low);
     for (int p = 0; p < pieces->count; p++)
         means[p] = w[0] + share * means[p];
 }
@@ -145,7 +159,7 @@ void cop_remap(const cop_rules *rules, cop_remapping how, cop_field out, cop_box
                   .means = cop_alloc_doubles(2 * most * (size_t)rules->nvar)};
     pieces.trial = pieces.means + most * (size_t)rules->nvar;
     for (int n = reach_of(how); n < cop_box_extent(stencil, axis) - reach_of(how); n++) {
-        cut_cell(how, stencil.lo[axis] + n, &pieces);
+        cut_cell(how, stencil.lo[axis] + n, box, &pieces);
         COP_FOR_BOX (lines, i, j, k) {
             int at[3] = {i, j, k};
             const cop_field line = cop_field_from(out, at);

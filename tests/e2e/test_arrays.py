@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -184,7 +185,7 @@ def follow_the_manual(snapshot, level):
     [
         ((32, 32), 0, 0, [0]),
         ((64, 64), 2, 0, [0, 2, 3]),
-        ((64, 64), 2, 1, [2]),
+        pytest.param((64, 64), 2, 1, [2], marks=pytest.mark.long),
         ((48, 16, 16), 1, 0, [1]),
     ],
 )
@@ -201,6 +202,17 @@ def test_a_snapshot_through_yt_starts_a_run_with_the_same_totals(
         second = coppice.run(INPUT, mesh, {"amr.max_level": level})
         for name in ("mass", "energy"):
             assert second.history[name][0] == pytest.approx(first.history[name][-1], rel=1e-14)
+
+
+@pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="needs Linux's count of bytes read")
+def test_each_rank_reads_its_own_share(coppice):
+    counting = ["sh", "-c", '"$@" && grep rchar /proc/$$/io', "sh"]
+    gas = {"density": np.ones((512, 1024)), "pressure": np.ones((512, 1024))}
+    run = start(coppice, gas, "mesh.cells=64 32", ranks=2, prefix=counting)
+    shares = [
+        int(count) / (2 * 8 * 512 * 1024) for count in re.findall(r"rchar: (\d+)", run.stdout)
+    ]
+    assert shares == pytest.approx([0.55, 0.55], abs=0.05)
 
 
 def test_a_resume_needs_no_file(coppice):

@@ -145,6 +145,12 @@ def test_diagnostics_have_the_same_bits_on_any_partition_and_across_a_resume(cop
     assert coppice.run(BLAST, "output.history_steps=0").hash == whole.hash
 
 
+def test_a_failed_step_leaves_the_row_of_the_last_good_state(coppice):
+    good = coppice.run(BLAST, "time.max_steps=1", "output.history_steps=5")
+    failed = coppice.run(BLAST, "debug.spoil_step=1", "output.history_steps=5", status=1, ranks=2)
+    assert history_text(failed) == history_text(good)
+
+
 def test_a_resume_adds_and_removes_columns_and_the_tools_show_them(coppice):
     part = coppice.run(BLAST, "time.max_steps=2")
     changes = {"integral.area": "1", "integral.kinetic": "none", "time.max_steps": 4}
