@@ -128,7 +128,11 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
     seconds[COP_PHASE_FLUX_CORRECTION] += cop_seconds() - started;
 
     for (int n = 0; n < block->count; n++) {
-        stepper->work[block->patch[n]].survey.events = n == 0 ? events : (cop_events){0};
+        cop_patch_work *work = &stepper->work[block->patch[n]];
+        work->survey.events = n == 0 ? events : (cop_events){0};
+        if (events.spoiled_cells > 0)
+            cop_repair_patch(&operations->rules, &stepper->mesh->grid, work->latest,
+                             scratch->patches);
         if (!awaits_correction(stepper, block->patch[n]))
             finish_patch(stepper, round, block->patch[n]);
     }

@@ -17,6 +17,7 @@ typedef struct {
 /* What happened in some advances. Those of several parts merge by their sums. */
 typedef struct {
     int64_t limited_faces;
+    int64_t spoiled_cells; /* that are not admissible, and should be repaired from those nearby */
 } cop_events;
 
 /* One block, to be advanced from `time` by `dt`. Fields are counted from its lower corner. */

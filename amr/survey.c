@@ -14,6 +14,7 @@ static void raise_speeds(cop_speeds *into, const cop_speeds *part)
 void cop_add_events(cop_events *sum, const cop_events *part)
 {
     sum->limited_faces += part->limited_faces;
+    sum->spoiled_cells += part->spoiled_cells;
 }
 
 static void merge(cop_survey *into, const cop_survey *part)

@@ -116,6 +116,15 @@ COP_INLINE unsigned cop_bits(cop_mask mask)
 #endif
 }
 
+/* Lane n is set if bit n is. */
+COP_INLINE cop_mask cop_mask_of(unsigned bits)
+{
+    cop_mask lane_bit = {0};
+    COP_EACH (lane, COP_LANES)
+        COP_LANE(lane_bit, lane) = 1 << lane;
+    return (lane_bit & bits) != 0;
+}
+
 COP_INLINE bool cop_all(cop_mask mask)
 {
     return cop_bits(mask) == (1U << COP_LANES) - 1;

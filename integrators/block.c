@@ -44,6 +44,19 @@ void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, co
     write_face(face, axis, nvar, *box, from, 1);
 }
 
+void cop_close_face(const cop_step *step, int axis, int side, const cop_box *box, cop_field fluxes)
+{
+    const cop_equations *equations = step->equations;
+    cop_box cells = *box;
+    cells.lo[axis] = 0;
+    cells.hi[axis] = 1;
+    COP_FOR_BOX (cells, i, j, k)
+        for (int v = 0; v < equations->nvar; v++)
+            if (!equations->variable[v].odd[axis] &&
+                *cop_field_at(step->wall[axis][side], 0, i, j, k) != 0)
+                *cop_field_at(fluxes, v, i - cells.lo[0], j - cells.lo[1], k - cells.lo[2]) = 0;
+}
+
 /* A view in which every cell holds the same values. It is only read. */
 static cop_field everywhere(const double *values)
 {

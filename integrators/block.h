@@ -9,6 +9,9 @@
  * `from` goes to its lower corner. */
 void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, cop_field from);
 
+/* In the same view of fluxes, leaves only normal momentum wherever the step's side has a wall. */
+void cop_close_face(const cop_step *step, int axis, int side, const cop_box *box, cop_field fluxes);
+
 /* The layers of `box`, from its lower or upper side, whose stencils of `ghosts` cells all lie in
  * one and the same state. May be empty. */
 cop_box cop_uniform_side(const cop_step *step, const cop_box *box, int ghosts, int axis, int side);

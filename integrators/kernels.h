@@ -23,10 +23,15 @@
  *         void system_to_waves(const system_waves *, int axis, const cop_vec *du, cop_vec *wave);
  *         void system_from_waves(const system_waves *, int axis, const cop_vec *wave, cop_vec *du);
  *         The amplitudes must be pure numbers.
+ *     COP_HAS_WAVE_SPEEDS    with those, lets scheme.splitting = waves upwind each by its own speed
+ *         void system_wave_speeds(const C *, int axis, const cop_vec *w, cop_vec c, cop_vec
+ * *speed); cop_vec system_pressure(const C *, const cop_vec *w);  positive; jumps at shocks alone
  *     COP_HAS_SOURCE   void system_source(const C *, const cop_vec *u, cop_vec *s);
- *     COP_HAS_TIDY     void system_tidy(const C *, cop_vec *u);  drops noise from a new state
- *     COP_HAS_SCALARS  any variables beyond COP_NVAR are passive fractions of variable 0
- *     COP_SERVES       names a function for cop_kernels.serves */
+ *     COP_HAS_FORCE    void system_force(const C *, const cop_vec *g, const cop_vec *u, cop_vec
+ * *s); The source of an acceleration g; linear in g and in u. COP_HAS_TIDY     void
+ * system_tidy(const C *, cop_vec *u);  drops noise from a new state COP_HAS_SCALARS  any variables
+ * beyond COP_NVAR are passive fractions of variable 0 COP_SERVES       names a function for
+ * cop_kernels.serves */
 #ifndef COP_INTEGRATORS_KERNELS_H
 #define COP_INTEGRATORS_KERNELS_H
 

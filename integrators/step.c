@@ -4,7 +4,8 @@ enum { WIDEST = COP_ALIGNMENT / sizeof(double) }; /* lanes of any build's vector
 
 int cop_ghost_layers(const cop_scheme *scheme, bool means)
 {
-    return cop_is_single_step(scheme->integrator) ? 7 : 3 + means;
+    const bool tries_neighbours = scheme->limiter && scheme->positivity == COP_LIMIT_CELLS;
+    return (cop_is_single_step(scheme->integrator) ? 7 : 3 + means) + tries_neighbours;
 }
 
 /* All variables of a row lie together, since a step reads them together. They are aligned like the

@@ -4,6 +4,7 @@
 #define COP_INTEGRATORS_STEP_H
 
 #include "base/field.h"
+#include "physics/source.h"
 #include "physics/system.h"
 
 #include <stdint.h>
@@ -11,7 +12,9 @@
 typedef enum { COP_SFPIF4, COP_SFPIF3, COP_RK3, COP_RK4 } cop_integrator;
 typedef enum { COP_NESTED, COP_EXPANDED } cop_taylor;
 typedef enum { COP_WENO_JS, COP_WENO_Z } cop_weno;
-typedef enum { COP_GLOBAL_SPLITTING, COP_LOCAL_SPLITTING } cop_splitting;
+typedef enum { COP_GLOBAL_SPLITTING, COP_LOCAL_SPLITTING, COP_WAVE_SPLITTING } cop_splitting;
+typedef enum { COP_SPLIT_START, COP_SPLIT_MEAN } cop_split_state;
+typedef enum { COP_LIMIT_FACES, COP_LIMIT_CELLS } cop_positivity;
 
 /* Whether the integrator is one of the SF-PIF schemes. */
 static inline bool cop_is_single_step(cop_integrator integrator)
@@ -27,7 +30,24 @@ typedef struct {
     cop_splitting splitting;
     bool limiter;
     bool skip_uniform;
+    bool taylor_limiter;
+    cop_split_state split_state;
+    cop_positivity positivity;
+    double smooth_below; /* 0 for nonlinear weights everywhere */
 } cop_scheme;
+
+/* Whether faces choose between linear and nonlinear weights, or give each field a speed. */
+static inline bool cop_is_hybrid(const cop_scheme *scheme)
+{
+    return scheme->splitting == COP_WAVE_SPLITTING || scheme->smooth_below > 0;
+}
+
+/* What a step has to say beside the number of limited faces. */
+typedef struct {
+    int64_t limited_sources; /* cells that could not bear their whole source */
+    int64_t
+        spoiled_cells; /* left with a scalar out of bounds, or by the cell limiter not admissible */
+} cop_mishaps;
 
 typedef struct {
     const cop_equations *equations;
@@ -43,7 +63,30 @@ typedef struct {
      * with 0 along the axis. `data` is NULL if unwanted. */
     cop_field face_flux[3][2];
     double *workspace; /* aligned; any contents, NaN included */
+
+    /* The rest may be left 0. */
+    cop_mishaps *report;
+    bool cautious; /* limit face by face, whatever the scheme says: that cannot fail */
+    /* A source beside the system's own. It is also called on ghost cells, and in many threads. */
+    void (*source)(const void *context, const cop_source_points *points);
+    const void *source_context;
+    double time;             /* at which the step starts */
+    const double *centre[3]; /* of each cell along each axis, ghosts included; for `source` */
+    /* Replaces the uniform gravity. Laid out like `state`, with a variable for each axis. */
+    cop_field acceleration;
+    /* Nonzero at each face of the block's boundary that is a wall, laid out like `face_flux`.
+     * Needed wherever a source or a force makes the ghosts differ from the cells' mirror images. */
+    cop_field wall[3][2];
+    /* Receive the flux through every face along each axis; a cell's index names its lower face. */
+    cop_field all_fluxes[3];
 } cop_step;
+
+/* Whether any acceleration acts in the step. */
+static inline bool cop_step_is_forced(const cop_step *step)
+{
+    const double *g = step->equations->gravity;
+    return step->acceleration.data != NULL || g[0] != 0 || g[1] != 0 || g[2] != 0;
+}
 
 /* How a step wants its input laid out. Padding between rows may hold anything, NaN included. */
 typedef struct {

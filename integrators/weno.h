@@ -15,7 +15,8 @@ typedef enum {
     COP_WENO_SQUARED_JS,
     COP_WENO_SQUARED_Z,
     COP_WENO_LINEAR_Z,
-    COP_WENO_GENERAL
+    COP_WENO_GENERAL,
+    COP_WENO_LINEAR_JS /* for hybrid schemes alone: it rounds unlike the general path */
 } cop_weno_path;
 
 typedef struct {
@@ -34,6 +35,9 @@ static inline cop_weno_rule cop_weno_rule_of(const cop_scheme *scheme)
         rule.path = COP_WENO_SQUARED_Z;
     if (rule.power == 1 && rule.kind == COP_WENO_Z && scheme->weno_epsilon >= 1e-40)
         rule.path = COP_WENO_LINEAR_Z;
+    if (rule.power == 1 && rule.kind == COP_WENO_JS && scheme->weno_epsilon >= 1e-70 &&
+        cop_is_hybrid(scheme))
+        rule.path = COP_WENO_LINEAR_JS;
     return rule;
 }
 
@@ -74,6 +78,11 @@ COP_INLINE void cop_weno_factors(const cop_weno_rule *rule, cop_weno_path path,
         return;
     }
     cop_vec others[3] = {beta[1] * beta[2], beta[0] * beta[2], beta[0] * beta[1]};
+    if (path == COP_WENO_LINEAR_JS) {
+        COP_EACH (k, 3)
+            factor[k] = others[k];
+        return;
+    }
     if (path == COP_WENO_LINEAR_Z) {
         COP_EACH (k, 3)
             factor[k] = cop_fma(cop_abs(beta[0] - beta[2]), others[k], others[1] * beta[1]);
@@ -87,38 +96,53 @@ COP_INLINE void cop_weno_factors(const cop_weno_rule *rule, cop_weno_path path,
     }
 }
 
+/* Four times the smoothness indicators of the three small stencils, plus epsilon. */
+COP_INLINE void cop_weno_indicators(double epsilon, const cop_vec jump[4], cop_vec beta[3])
+{
+    cop_vec bend[3] = {jump[0] - jump[1], jump[1] - jump[2], jump[2] - jump[3]};
+    cop_vec slope[3] = {cop_fma(-3.0, jump[1], jump[0]), jump[1] + jump[2],
+                        cop_fma(-3.0, jump[2], jump[3])};
+    COP_EACH (k, 3)
+        beta[k] = cop_fma(13.0 / 3 * bend[k], bend[k], cop_fma(slope[k], slope[k], epsilon));
+}
+
 /* Three times what one stencil takes off the central value is weighted / total - linear / 4. */
 typedef struct {
     cop_vec weighted, total, linear;
 } cop_weno_stencil;
 
-COP_INLINE cop_weno_stencil cop_weno_weigh(const cop_weno_rule *rule, cop_weno_path path,
-                                           const cop_vec jump[4])
+COP_INLINE cop_weno_stencil cop_weno_apply(const cop_vec factor[3], const cop_vec jump[4])
 {
-    cop_vec bend[3] = {jump[0] - jump[1], jump[1] - jump[2], jump[2] - jump[3]};
-    cop_vec slope[3] = {cop_fma(-3.0, jump[1], jump[0]), jump[1] + jump[2],
-                        cop_fma(-3.0, jump[2], jump[3])};
-    cop_vec beta[3], factor[3];
-    COP_EACH (k, 3)
-        beta[k] = cop_fma(13.0 / 3 * bend[k], bend[k], cop_fma(slope[k], slope[k], rule->epsilon));
-    cop_weno_factors(rule, path, beta, factor);
-
     /* The linear weights are as 1 : 6 : 3. */
+    cop_vec bend[3] = {jump[0] - jump[1], jump[1] - jump[2], jump[2] - jump[3]};
     cop_vec far = bend[0] - bend[1], near = bend[1] - bend[2], last = 1.5 * factor[2];
     return (cop_weno_stencil){cop_fma(factor[0], far, last * near),
                               cop_fma(6.0, factor[1], cop_fma(2.0, last, factor[0])), near};
 }
 
-/* Three times the correction to the central value of the sum of two split fluxes. Each is given by
- * its jumps f[i + 1] - f[i], as pure numbers, starting upwind. Exchanging the two negates the
- * result exactly. */
+COP_INLINE cop_weno_stencil cop_weno_weigh(const cop_weno_rule *rule, cop_weno_path path,
+                                           const cop_vec jump[4])
+{
+    cop_vec beta[3], factor[3];
+    cop_weno_indicators(rule->epsilon, jump, beta);
+    cop_weno_factors(rule, path, beta, factor);
+    return cop_weno_apply(factor, jump);
+}
+
+/* Three times the correction to the central value of the sum of two split fluxes. Exchanging the
+ * two negates the result exactly. */
+COP_INLINE cop_vec cop_weno_join(cop_weno_stencil plus, cop_weno_stencil minus)
+{
+    cop_vec both = minus.weighted * plus.total - plus.weighted * minus.total; /* one division */
+    return cop_fma(0.25, plus.linear - minus.linear, both / (plus.total * minus.total));
+}
+
+/* The same from their jumps f[i + 1] - f[i], as pure numbers, starting upwind. */
 COP_INLINE cop_vec cop_weno_correction(const cop_weno_rule *rule, cop_weno_path path,
                                        const cop_vec rightward[4], const cop_vec leftward[4])
 {
-    cop_weno_stencil plus = cop_weno_weigh(rule, path, rightward);
-    cop_weno_stencil minus = cop_weno_weigh(rule, path, leftward);
-    cop_vec both = minus.weighted * plus.total - plus.weighted * minus.total; /* one division */
-    return cop_fma(0.25, plus.linear - minus.linear, both / (plus.total * minus.total));
+    return cop_weno_join(cop_weno_weigh(rule, path, rightward),
+                         cop_weno_weigh(rule, path, leftward));
 }
 
 #endif

@@ -36,8 +36,10 @@ static bool describe(cop_equations *equations, cop_error *error)
 
     cop_variable *variable = equations->variable;
     variable[COP_DENSITY] = (cop_variable){"density", "mass", "dens", .watched = true};
-    for (int a = 0; a < dim; a++)
+    for (int a = 0; a < dim; a++) {
         variable[COP_VELOCITY + a] = cop_velocity_variable(a);
+        equations->gravity[a] = cop_euler_gravity(gas, a);
+    }
     variable[cop_pressure_index(dim)] =
         (cop_variable){"pressure", "energy", "pres", .watched = true};
     for (int s = 0; s < gas->scalars; s++) {

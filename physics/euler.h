@@ -33,14 +33,6 @@ static inline double cop_euler_gravity(const cop_euler_constants *gas, int axis)
     return axis < gas->gravity.count ? gas->gravity.value[axis] : 0;
 }
 
-static inline bool cop_euler_is_weightless(const cop_equations *equations)
-{
-    for (int a = 0; a < equations->dim; a++)
-        if (cop_euler_gravity(equations->constants, a) != 0)
-            return false;
-    return true;
-}
-
 extern const cop_system cop_euler_system;
 
 #endif

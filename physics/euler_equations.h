@@ -1,5 +1,5 @@
 /* The Euler equations on vectors of cells, as integrators/kernels.h wants them. Define COP_DIM
- * first, and COP_HAS_SOURCE for gravity. */
+ * first. */
 #ifndef COP_PHYSICS_EULER_EQUATIONS_H
 #define COP_PHYSICS_EULER_EQUATIONS_H
 
@@ -10,6 +10,8 @@
 #define COP_CONSTANTS cop_euler_constants
 #define COP_NVAR (COP_DIM + 2)
 #define COP_HAS_WAVES
+#define COP_HAS_WAVE_SPEEDS
+#define COP_HAS_FORCE
 #define COP_HAS_TIDY
 
 typedef cop_euler_constants ideal_gas;
@@ -72,18 +74,14 @@ COP_INLINE void system_tidy(const ideal_gas *gas, cop_vec *u)
     }
 }
 
-#ifdef COP_HAS_SOURCE
-COP_INLINE void system_source(const ideal_gas *gas, const cop_vec *u, cop_vec *s)
+COP_INLINE void system_force(const ideal_gas *gas, const cop_vec *g, const cop_vec *u, cop_vec *s)
 {
-    cop_vec gravity[COP_DIM];
+    (void)gas;
     s[MASS] = cop_splat(0.0);
-    COP_EACH (a, COP_DIM) {
-        gravity[a] = cop_splat(cop_euler_gravity(gas, a));
-        s[MOMENTUM + a] = u[MASS] * gravity[a];
-    }
-    s[ENERGY] = cop_dot(COP_DIM, u + MOMENTUM, gravity);
+    COP_EACH (a, COP_DIM)
+        s[MOMENTUM + a] = u[MASS] * g[a];
+    s[ENERGY] = cop_dot(COP_DIM, u + MOMENTUM, g);
 }
-#endif
 
 /* The eigenvectors along one axis. Of the waves, the entropy wave takes the place of the mass, a
  * shear wave that of each transverse momentum, and the sound waves the other two places:
@@ -159,6 +157,22 @@ COP_INLINE void system_from_waves(const system_waves *waves, int axis, const cop
     }
     du[ENERGY] = add_work(axis, cop_fma(waves->kinetic, du[MASS], waves->stiffness * compression),
                           1, waves->velocity, push);
+}
+
+COP_INLINE void system_wave_speeds(const ideal_gas *gas, int axis, const cop_vec *w, cop_vec sound,
+                                   cop_vec *speed)
+{
+    (void)gas;
+    COP_EACH (v, COP_NVAR)
+        speed[v] = w[VELOCITY + axis];
+    speed[MOMENTUM + axis] -= sound;
+    speed[ENERGY] += sound;
+}
+
+COP_INLINE cop_vec system_pressure(const ideal_gas *gas, const cop_vec *w)
+{
+    (void)gas;
+    return w[PRESSURE];
 }
 
 #endif

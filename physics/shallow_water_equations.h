@@ -10,6 +10,8 @@
 #define COP_DIM 2
 #define COP_NVAR 3
 #define COP_HAS_WAVES
+#define COP_HAS_WAVE_SPEEDS
+#define COP_HAS_FORCE
 #define COP_HAS_TIDY
 
 typedef cop_shallow_water_constants basin;
@@ -63,6 +65,15 @@ COP_INLINE void system_tidy(const basin *water, cop_vec *u)
     }
 }
 
+/* The slope of a bed acts as such an acceleration. */
+COP_INLINE void system_force(const basin *water, const cop_vec *g, const cop_vec *u, cop_vec *s)
+{
+    (void)water;
+    s[HEIGHT] = cop_splat(0.0);
+    COP_EACH (a, 2)
+        s[DISCHARGE + a] = u[HEIGHT] * g[a];
+}
+
 /* The eigenvectors along one axis: the gravity waves dh / h -+ du / c, then the shear dv / c. */
 typedef struct {
     cop_vec height, velocity[2], impedance; /* h c */
@@ -99,6 +110,20 @@ COP_INLINE void system_from_waves(const system_waves *waves, int axis, const cop
         cop_vec mach = a == axis ? 0.5 * (amplitude[1] - amplitude[0]) : amplitude[2];
         du[DISCHARGE + a] = cop_fma(waves->velocity[a], du[HEIGHT], waves->impedance * mach);
     }
+}
+
+COP_INLINE void system_wave_speeds(const basin *water, int axis, const cop_vec *w, cop_vec sound,
+                                   cop_vec *speed)
+{
+    (void)water;
+    speed[0] = w[VELOCITY + axis] - sound;
+    speed[1] = w[VELOCITY + axis] + sound;
+    speed[2] = w[VELOCITY + axis];
+}
+
+COP_INLINE cop_vec system_pressure(const basin *water, const cop_vec *w)
+{
+    return 0.5 * water->gravity * w[HEIGHT] * w[HEIGHT];
 }
 
 #endif

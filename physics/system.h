@@ -33,6 +33,7 @@ typedef struct {
     int carried;  /* the last so many variables are variable 0 times a bounded concentration */
     double gamma; /* for snapshots; 0 where the system is no ideal gas */
     cop_variable variable[COP_MAX_VARS];
+    double gravity[3]; /* a uniform acceleration, for kernels with COP_HAS_FORCE */
 } cop_equations;
 
 struct cop_system {

@@ -12,9 +12,9 @@ COP_INLINE int cop_lanes_from(size_t i, size_t count)
 }
 
 COP_INLINE void cop_load_cells(const cop_law *eq, const double *from, ptrdiff_t stride, int lanes,
-                               cop_state u)
+                               cop_whole_state u)
 {
-    COP_FOR_VARS (eq, v)
+    COP_FOR_WHOLE (eq, v)
         u[v] = cop_load_some(from + v * stride, lanes);
 }
 
@@ -23,13 +23,13 @@ COP_INLINE void cop_convert_cells(const cop_equations *equations, bool primitive
 {
     const cop_law eq = cop_law_of(equations);
     for (size_t i = 0; i < count; i += COP_LANES) {
-        cop_state given, wanted;
+        cop_whole_state given, wanted;
         cop_load_cells(&eq, from + i, stride, cop_lanes_from(i, count), given);
         if (primitive)
             cop_to_primitive(&eq, given, wanted);
         else
             cop_to_conserved(&eq, given, wanted);
-        COP_FOR_VARS (&eq, v)
+        COP_FOR_WHOLE (&eq, v)
             cop_store_some(to + v * stride + i, wanted[v] + 0.0, cop_lanes_from(i, count));
     }
 }
@@ -52,10 +52,11 @@ static bool cop_cells_admissible(const cop_equations *equations, const double *c
     const cop_law eq = cop_law_of(equations);
     bool all = true;
     for (size_t i = 0; i < count; i += COP_LANES) {
-        cop_state u;
+        cop_whole_state u;
         cop_load_cells(&eq, conserved + i, stride, cop_lanes_from(i, count), u);
-        cop_mask good =
-            cop_is_finite(&eq, u) & cop_is_admissible(&eq, u) & cop_scalars_in_bounds(&eq, u);
+        cop_mask good = cop_is_sound(&eq, u);
+        COP_FOR_SCALARS (&eq, v)
+            good &= cop_is_in_bounds(u[v], u[0]);
         all &= cop_all(good);
         for (int lane = 0; verdicts && lane < cop_lanes_from(i, count); lane++)
             verdicts[i + lane] = cop_bits(good) >> lane & 1;
@@ -85,8 +86,13 @@ static bool cop_survey_law(const cop_equations *equations, const double *conserv
     bool all = true;
     for (size_t i = 0; i < count; i += COP_LANES) {
         cop_state u, w;
-        cop_load_cells(&eq, conserved + i, stride, cop_lanes_from(i, count), u);
-        all &= cop_all(cop_is_finite(&eq, u) & cop_is_admissible(&eq, u));
+        const int lanes = cop_lanes_from(i, count);
+        COP_FOR_OWN (v)
+            u[v] = cop_load_some(conserved + v * stride + i, lanes);
+        cop_mask good = cop_is_sound(&eq, u);
+        COP_FOR_SCALARS (&eq, v)
+            good &= 0 * cop_load_some(conserved + v * stride + i, lanes) == 0;
+        all &= cop_all(good);
         system_to_primitive(&eq.constants, u, w);
         cop_vec drift[COP_DIM], sound = system_speeds(&eq.constants, w, drift);
         COP_FOR_AXES (a) {

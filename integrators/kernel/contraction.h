@@ -12,17 +12,17 @@ static void cop_apply_d(const cop_law *eq, int term, const cop_state u, int n,
                         const cop_vec *const vectors[], double step, cop_state result)
 {
     if (n == 0) {
-        COP_FOR_TERMS (t) /* lets the compiler specialise each */
+        COP_FOR_AXES (t) /* lets the compiler specialise each */
             if (t == term)
-                cop_evaluate_term(eq, t, u, result);
+                cop_flux_along(eq, t, u, result);
         return;
     }
     cop_state moved, behind;
-    cop_displace(eq, u, step, vectors[n - 1], moved);
+    cop_displace(u, step, vectors[n - 1], moved);
     cop_apply_d(eq, term, moved, n - 1, vectors, step, result);
-    cop_displace(eq, u, -step, vectors[n - 1], moved);
+    cop_displace(u, -step, vectors[n - 1], moved);
     cop_apply_d(eq, term, moved, n - 1, vectors, step, behind);
-    COP_FOR_VARS (eq, v)
+    COP_FOR_VARS (v)
         result[v] = (result[v] - behind[v]) * (0.5 / step);
 }
 
@@ -34,7 +34,7 @@ static void cop_add_contraction(const cop_law *eq, int term, const cop_state u, 
     static const double steps[] = {0x1p-10, 0x1p-7, 0x1p-5};
     cop_state contraction;
     cop_apply_d(eq, term, u, n, vectors, steps[n - 1], contraction);
-    COP_FOR_VARS (eq, v)
+    COP_FOR_VARS (v)
         sum[v] = cop_fma(factor, contraction[v], sum[v]);
 }
 

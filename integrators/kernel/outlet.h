@@ -10,10 +10,10 @@ typedef struct {
     int x, size;
 } cop_outlet;
 
-/* The start of row j in a slab of the sweep's box. */
+/* The first delivered cell of row j in a slab of the sweep's box. */
 COP_INLINE cop_outlet cop_outlet_at(const cop_sweep *sw, const cop_tiles *tiles, int j, int slab)
 {
-    const int size = tiles->size, x = sw->box.lo[0];
+    const int size = tiles->size, x = sw->box.lo[0] + sw->own.lo[0];
     const int y = sw->box.lo[1] + (COP_DIM == 3 ? j : slab);
     const int z = COP_DIM == 3 ? sw->box.lo[2] + slab : 0;
     return (cop_outlet){tiles->tile +
@@ -32,13 +32,13 @@ COP_INLINE void cop_move_outlet(cop_outlet *to, int cells)
 COP_INLINE void cop_prefetch_cells(const cop_law *eq, cop_outlet *to)
 {
     if (*to->tile)
-        COP_FOR_VARS (eq, v)
+        COP_FOR_WHOLE (eq, v)
             __builtin_prefetch(*to->tile + (to->row + to->x + v * to->var), 1, 2);
     cop_move_outlet(to, COP_LANES);
 }
 
 /* Writes the first `lanes` cells of a vector, which may lie in more than one tile. */
-COP_STAGE cop_outlet cop_write_pieces(const cop_law *eq, cop_outlet to, const cop_state u,
+COP_STAGE cop_outlet cop_write_pieces(const cop_law *eq, cop_outlet to, const cop_whole_state u,
                                       int lanes)
 {
     for (int done = 0; done < lanes;) {
@@ -52,18 +52,20 @@ COP_STAGE cop_outlet cop_write_pieces(const cop_law *eq, cop_outlet to, const co
     return to;
 }
 
-/* Writes a vector of cells, of which the row has `left` to go. */
-COP_INLINE void cop_write_cells(const cop_law *eq, cop_outlet *to, const cop_state u, int left)
+/* Writes a vector of cells, of which the row has `left` to go. Only its scalars are in `whole`. */
+COP_INLINE void cop_write_cells(const cop_law *eq, cop_outlet *to, const cop_state u,
+                                cop_whole_state whole, int left)
 {
     if (left < COP_LANES || to->x + COP_LANES > to->size || !*to->tile) {
-        cop_state copy; /* so that `u` itself can stay in registers */
-        COP_FOR_VARS (eq, v)
-            copy[v] = u[v];
-        *to = cop_write_pieces(eq, *to, copy, cop_min_int(left, COP_LANES));
+        COP_FOR_OWN (v)
+            whole[v] = u[v];
+        *to = cop_write_pieces(eq, *to, whole, cop_min_int(left, COP_LANES));
         return;
     }
-    COP_FOR_VARS (eq, v)
+    COP_FOR_OWN (v)
         cop_store(*to->tile + (to->row + to->x + v * to->var), u[v]);
+    COP_FOR_SCALARS (eq, v)
+        cop_store(*to->tile + (to->row + to->x + v * to->var), whole[v]);
     cop_move_outlet(to, COP_LANES);
 }
 

@@ -4,59 +4,73 @@
 
 #include "integrators/kernel/sweep.h"
 
-/* A ring is written `lead` slabs ahead of the update, and last read `last` slabs ahead of it. */
+/* A ring is written `lead` slabs ahead of the faces, and last read `last` slabs ahead of them. */
 static void cop_plan_ring(cop_sweep *sw, int ring, int lead, int last)
 {
     sw->lead[ring] = lead;
     sw->depth[ring] = lead - last + 1;
 }
 
-/* Rings for `count` terms, whose reader works `reader` slabs ahead and looks back `behind` slabs
- * at the flux along the sweep. */
-static void cop_plan_terms(cop_sweep *sw, int first, int count, int lead, int reader, int behind)
+/* Rings for a flux along each axis, whose reader works `reader` slabs ahead and looks back `behind`
+ * slabs at the flux along the sweep. */
+static void cop_plan_fluxes(cop_sweep *sw, int first, int lead, int reader, int behind)
 {
-    for (int t = 0; t < count; t++)
-        cop_plan_ring(sw, first + t, lead, t == COP_LAST_AXIS ? reader - behind : reader);
+    for (int a = 0; a < COP_DIM; a++)
+        cop_plan_ring(sw, first + a, lead, a == COP_LAST_AXIS ? reader - behind : reader);
 }
 
-static void cop_plan_taylor_rings(cop_sweep *sw, bool means, bool half)
+static void cop_plan_taylor_rings(cop_sweep *sw, int scalar_lag)
 {
-    for (int t = 0; t < COP_TERMS; t++)
+    const bool means = sw->mean_weight != 0, nested = sw->scheme.taylor == COP_NESTED;
+    for (int a = 0; a < COP_DIM; a++)
         if (COP_KEEPS_ROWS)
-            cop_plan_ring(sw, COP_RING_F + t, 7, 0);
-        else if (t != COP_LAST_AXIS)
-            cop_plan_ring(sw, COP_RING_F + t, 5, 5);
+            cop_plan_ring(sw, COP_RING_F + a, 7, -sw->lag);
+        else if (a != COP_LAST_AXIS)
+            cop_plan_ring(sw, COP_RING_F + a, 5, 5);
     if (means)
-        cop_plan_terms(sw, COP_RING_Q, COP_TERMS, 6, 5, 1);
-    cop_plan_terms(sw, COP_RING_F1, COP_TERMS, 5, 4, 1);
-    if (sw->scheme.taylor == COP_EXPANDED) {
-        cop_plan_ring(sw, COP_RING_A, 5, 1);
-    } else {
-        cop_plan_ring(sw, COP_RING_A, 5, means ? 2 : 3);
-        cop_plan_ring(sw, COP_RING_B, 4, 3);
-        cop_plan_terms(sw, COP_RING_F2, COP_TERMS, 4, 3, 1);
-    }
-    if (half)
-        cop_plan_ring(sw, COP_RING_DRIFT, 3, 0);
+        cop_plan_fluxes(sw, COP_RING_Q, 6, 5, 1);
+    if (sw->scheme.taylor_limiter)
+        cop_plan_ring(sw, COP_RING_CALM, 5, 3);
+    cop_plan_ring(sw, COP_RING_A, 5, !nested ? 1 : means ? 2 : 3);
+    cop_plan_fluxes(sw, COP_RING_F1, 5, 4, 1);
+    cop_plan_ring(sw, COP_RING_B, 4, 3);
+    cop_plan_fluxes(sw, COP_RING_F2, 4, 3, 1);
+    if (sw->scheme.split_state == COP_SPLIT_MEAN)
+        sw->split_state = COP_RING_MEAN;
+    if (sw->split_state == COP_RING_MEAN || sw->sourced || sw->forced)
+        cop_plan_ring(sw, COP_RING_MEAN, 3, -2 - scalar_lag);
+    if (sw->wants_half)
+        cop_plan_ring(sw, COP_RING_DRIFT, 3, -sw->lag);
+    for (int k = 0; k < 3 && sw->sourced; k++)
+        cop_plan_ring(sw, COP_RING_S + k, 5 - k, !nested && k == 1 ? 2 : 3);
 }
 
 /* Sets the leads and depths for the sweep's scheme. A ring that it does not use has depth 0. */
-static void cop_plan_rings(cop_sweep *sw, bool means, bool half)
+static void cop_plan_rings(cop_sweep *sw)
 {
-    const bool taylor = cop_is_single_step(sw->scheme.integrator);
-    const int ghosts = cop_ghost_layers(&sw->scheme, means);
-    cop_plan_ring(sw, COP_RING_U, ghosts, -2);
+    const bool taylor = cop_is_single_step(sw->scheme.integrator), means = sw->mean_weight != 0;
+    const int lag = sw->lag = sw->limits_cells, scalar_lag = COP_CARRIES ? lag : 0;
+    sw->split_state = COP_RING_U;
+    cop_plan_ring(sw, COP_RING_U, taylor ? 7 : 3 + means, -2 - scalar_lag);
     if (taylor)
-        cop_plan_taylor_rings(sw, means, half);
-    cop_plan_terms(sw, COP_RING_AVERAGE, COP_TERMS, 3, 0, 2);
+        cop_plan_taylor_rings(sw, scalar_lag);
     sw->plain_flux = taylor || means ? COP_RING_F : COP_RING_AVERAGE;
+    cop_plan_fluxes(sw, COP_RING_AVERAGE, 3, taylor ? -scalar_lag : -lag, 2);
     if (!taylor && means && COP_KEEPS_ROWS)
-        cop_plan_terms(sw, COP_RING_F, COP_DIM, 2, 0, 0);
-    cop_plan_ring(sw, COP_RING_SPEED, 2, 0);
-    if (COP_KEEPS_ROWS)
-        cop_plan_ring(sw, COP_RING_PRIMITIVE, 2, 0);
-    cop_plan_ring(sw, COP_RING_LOW, 1, 0);
-    cop_plan_terms(sw, COP_RING_FACE, COP_DIM, 0, 0, 1);
+        cop_plan_fluxes(sw, COP_RING_F, 2, -lag, 0);
+    cop_plan_ring(sw, COP_RING_SPEED, 2,
+                  sw->scheme.splitting == COP_WAVE_SPLITTING ? -1 - scalar_lag : -lag);
+    if (COP_KEEPS_ROWS || COP_CARRIES)
+        cop_plan_ring(sw, COP_RING_PRIMITIVE, 2, -scalar_lag);
+    if (sw->scheme.splitting == COP_WAVE_SPLITTING)
+        cop_plan_ring(sw, COP_RING_SHOCK, 1, -scalar_lag);
+    if (sw->limits_faces || (sw->limits_cells && COP_CARRIES))
+        cop_plan_ring(sw, COP_RING_LOW, 1, -lag);
+    if (sw->sourced || sw->forced)
+        cop_plan_ring(sw, COP_RING_GAIN, taylor && sw->sourced ? 3 : 0, -lag);
+    for (int side = 0; side < 2 * lag; side++)
+        cop_plan_ring(sw, COP_RING_SHARE + side, 0, -1);
+    cop_plan_fluxes(sw, COP_RING_FACE, 0, -lag, 1);
 }
 
 static int cop_slab_count(const cop_sweep *sw)
@@ -82,12 +96,20 @@ static int cop_halo_rows(const cop_sweep *sw)
 /* Lanes beyond a row's margin may be loaded; this many doubles around the slabs cover them. */
 enum { COP_RING_GUARD = 16 };
 
+/* Covers all that a step may ask for, and either limiter. Only what it uses is ever touched. */
 static size_t cop_workspace_size(const cop_equations *equations, const cop_scheme *scheme,
                                  const int cells[3])
 {
-    cop_sweep sw = {.law = cop_law_of(equations), .scheme = *scheme};
-    cop_plan_rings(&sw, true, true);
-    int rows = COP_DIM == 3 ? cop_min_int(cells[1], COP_MAX_HEIGHT) + 2 * cop_halo_rows(&sw) : 1;
+    cop_sweep sw = {.law = cop_law_of(equations),
+                    .scheme = *scheme,
+                    .mean_weight = 1,
+                    .wants_half = true,
+                    .sourced = true,
+                    .limits_faces = true,
+                    .limits_cells = true};
+    cop_plan_rings(&sw);
+    int rows = COP_DIM == 3 ? cop_min_int(cells[1], COP_MAX_HEIGHT) + 2 : 1;
+    rows += 2 * cop_halo_rows(&sw);
     return cop_slab_count(&sw) * cop_rows_size(&sw, rows) + 2 * (size_t)COP_RING_GUARD;
 }
 
@@ -98,7 +120,7 @@ COP_INLINE int cop_ring_margin(const cop_sweep *sw, int ring)
     return sw->lead[ring] > 0 && ring != COP_RING_AVERAGE + COP_LAST_AXIS ? 8 + COP_LANES / 2 : 8;
 }
 
-/* Gives `count` rings the slabs that their stage writes when the update is at `slab`. They get the
+/* Gives `count` rings the slabs that their stage writes when the faces are at `slab`. They get the
  * memory that was last given up, which is still in cache. */
 COP_INLINE void cop_claim_slabs(cop_sweep *sw, int first, int count, int slab)
 {
@@ -118,7 +140,7 @@ COP_INLINE void cop_retire_slabs(cop_sweep *sw, int first, int count, int slab)
                 cop_ring_margin(sw, ring);
 }
 
-/* Deals out the workspace, as if the update had just left the slab before `first`. */
+/* Deals out the workspace, as if the faces had just left the slab before `first`. */
 static void cop_place_rings(cop_sweep *sw, int first)
 {
     double *origin = sw->step->workspace + COP_RING_GUARD + cop_rows_size(sw, cop_halo_rows(sw));

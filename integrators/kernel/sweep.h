@@ -1,7 +1,7 @@
 /* A sweep through a box of cells along its last axis, slab by slab: rows in 2D, planes in 3D.
  *
- * Each stage of the step works a fixed number of slabs ahead of the one being updated, and keeps
- * its results in a ring of just the slabs that later stages still need, so they stay in cache. */
+ * Each stage of the step works a fixed number of slabs ahead of the faces, and keeps its results in
+ * a ring of just the slabs that later stages still need, so they stay in cache. */
 #ifndef COP_INTEGRATORS_KERNEL_SWEEP_H
 #define COP_INTEGRATORS_KERNEL_SWEEP_H
 
@@ -12,34 +12,38 @@
 
 enum {
     COP_LAST_AXIS = COP_DIM - 1,
-    COP_MAX_WIDTH =
-        COP_DIM == 2 ? 128 : 32,       /* of the box along x; wider blocks take several sweeps */
-    COP_MAX_HEIGHT = 32,               /* likewise along y in 3D */
+    COP_MAX_WIDTH = COP_DIM == 2 ? 128 : 32, /* along x; wider blocks take several sweeps */
+    COP_MAX_HEIGHT = 32,                     /* likewise along y in 3D */
     COP_RING_ROW = COP_MAX_WIDTH + 24, /* from one variable to the next, with room for halos */
-    COP_MAX_DEPTH = 10,                /* slabs in a ring */
+    COP_MAX_DEPTH = 11,                /* slabs in a ring */
     COP_SLOTS = 16,                    /* the next power of 2 */
     /* Rows of F(U) and of the primitive variables stay in cache until their last use. Planes do
      * not, and are quicker to compute again. */
     COP_KEEPS_ROWS = COP_DIM == 2
 };
 
-/* The rings. A name with COP_TERMS or COP_DIM after it is the first of that many. With t the time
- * in units of the step, U(t) = U + A t + B t^2/2 + C t^3/6. */
+/* The rings. A name with a number after it is the first of that many. With t the time in units of
+ * the step, U(t) = U + A t + B t^2/2 + C t^3/6. */
 enum {
     COP_RING_U,
     COP_RING_A,
     COP_RING_B,
-    COP_RING_DRIFT,                             /* what A and B add to the half step */
-    COP_RING_SPEED,                             /* the fastest wave along each axis */
-    COP_RING_PRIMITIVE,                         /* of U */
-    COP_RING_LOW,                               /* the first-order update */
-    COP_RING_F,                                 /* F(U) */
-    COP_RING_Q = COP_RING_F + COP_TERMS,        /* c Q(U) */
-    COP_RING_F1 = COP_RING_Q + COP_TERMS,       /* F_t */
-    COP_RING_F2 = COP_RING_F1 + COP_TERMS,      /* F_tt, as C needs it */
-    COP_RING_AVERAGE = COP_RING_F2 + COP_TERMS, /* the time-averaged flux */
-    COP_RING_FACE =
-        COP_RING_AVERAGE + COP_TERMS, /* the numerical flux through a cell's upper face */
+    COP_RING_MEAN,                            /* U averaged over the step */
+    COP_RING_DRIFT,                           /* what A and B add to the half step */
+    COP_RING_CALM,                            /* along each axis, 1 unless a jump is near */
+    COP_RING_SPEED,                           /* see speeds.h */
+    COP_RING_SHOCK,                           /* the shock sensor */
+    COP_RING_PRIMITIVE,                       /* of U */
+    COP_RING_LOW,                             /* a first-order update */
+    COP_RING_GAIN,                            /* all that sources and forces add in the step */
+    COP_RING_SHARE,                           /* what bad cells bear of their lower, upper faces */
+    COP_RING_S = COP_RING_SHARE + 2,          /* dt times S, S_t and S_tt */
+    COP_RING_F = COP_RING_S + 3,              /* F(U) */
+    COP_RING_Q = COP_RING_F + COP_DIM,        /* c Q(U) */
+    COP_RING_F1 = COP_RING_Q + COP_DIM,       /* F_t */
+    COP_RING_F2 = COP_RING_F1 + COP_DIM,      /* F_tt, as C needs it */
+    COP_RING_AVERAGE = COP_RING_F2 + COP_DIM, /* the time-averaged flux */
+    COP_RING_FACE = COP_RING_AVERAGE + COP_DIM, /* the numerical flux through the upper face */
     COP_RINGS = COP_RING_FACE + COP_DIM
 };
 
@@ -50,31 +54,50 @@ typedef struct {
     const cop_step *step;
     cop_box box;  /* within the block */
     int cells[3]; /* of the box */
+    cop_box own;  /* the cells to deliver, counted in the box; the rest only inform the limiter */
     double dt, mean_weight;
-    bool wants_half;
     double lambda[COP_DIM]; /* dt / h */
     double alpha[COP_DIM], per_alpha[COP_DIM];
+    bool wants_half;
+    bool sourced, forced;
+    bool hybrid;       /* faces choose between the linear flux and WENO's */
+    double per_smooth; /* 1 / scheme.smooth_below */
+    bool limits_faces, limits_cells;
+    double scalar_spare[COP_DIM]; /* the flux that a face may take of a cell's scalar, per unit */
+    bool even[COP_NVAR];          /* the variable is no component of a vector */
+    int lag;                      /* slabs by which the update follows the faces */
 
-    int plain_flux; /* the first of the rings that keep F(U) */
+    int plain_flux;  /* the first of the rings that keep F(U) */
+    int split_state; /* the ring of the state in the split fluxes */
     int lead[COP_RINGS], depth[COP_RINGS];
     double *slab[COP_SLOTS][COP_RINGS];       /* cell (0, 0) of slab s is at [s % COP_SLOTS] */
     double *spare[COP_MAX_DEPTH * COP_RINGS]; /* a stack of the slabs that no ring holds */
     int spares;
+    uint64_t troubled[COP_SLOTS]; /* a bit for each row with a bad cell */
+    int64_t limited_faces, limited_sources, spoiled_cells;
 } cop_sweep;
 
 /* The stages are functions of their own, so that each gets all the registers. */
-#define COP_STAGE static __attribute__((noinline))
+#define COP_STAGE static __attribute__((noinline, unused))
 
 /* A vector of cells along x, by its first one: (i, j) in a slab, and then a few cells further. */
 typedef struct {
     const cop_sweep *sweep;
     int i, j, slab; /* j is 0 in 2D */
     int di, dj;
+    int scalar; /* which one variable COP_SCALAR means */
 } cop_cursor;
 
 COP_INLINE cop_cursor cop_cursor_at(const cop_sweep *sw, int i, int j, int slab)
 {
-    return (cop_cursor){sw, i, j, slab, 0, 0};
+    return (cop_cursor){sw, i, j, slab, 0, 0, 0};
+}
+
+/* The same cells, for the rings that hold no scalars. */
+COP_INLINE cop_cursor cop_cursor_of_gas(cop_cursor at)
+{
+    at.scalar = 0;
+    return at;
 }
 
 COP_INLINE cop_cursor cop_shifted(cop_cursor at, int axis, int cells)
@@ -85,10 +108,26 @@ COP_INLINE cop_cursor cop_shifted(cop_cursor at, int axis, int cells)
     return at;
 }
 
-/* From one row of cells to the next. Even a scalar law has a speed for each axis. */
+/* The first cell's index along an axis, counted in the box. */
+COP_INLINE int cop_index_along(cop_cursor at, int axis)
+{
+    return axis == 0 ? at.i + at.di : axis == COP_LAST_AXIS ? at.slab : at.j + at.dj;
+}
+
+/* Variable 0 of that cell in a field of the step's block. */
+COP_INLINE const double *cop_block_address(cop_cursor at, cop_field field)
+{
+    int cell[3] = {0};
+    COP_FOR_AXES (a)
+        cell[a] = at.sweep->box.lo[a] + cop_index_along(at, a);
+    return cop_field_at(field, 0, cell[0], cell[1], cell[2]);
+}
+
+/* From one row of cells to the next. Even a scalar law fills a ring of speeds. */
 COP_INLINE ptrdiff_t cop_row_stride(const cop_sweep *sw)
 {
-    return (ptrdiff_t)cop_max_int(COP_VARS(&sw->law), COP_DIM) * COP_RING_ROW;
+    const int least = cop_max_int(COP_NVAR + COP_CARRIES, COP_DIM + 2);
+    return (ptrdiff_t)cop_max_int(COP_VARS(&sw->law), least) * COP_RING_ROW;
 }
 
 COP_INLINE double *cop_ring_address(cop_cursor at, int ring, int v)
@@ -97,6 +136,8 @@ COP_INLINE double *cop_ring_address(cop_cursor at, int ring, int v)
     double *cell = at.sweep->slab[at.slab & (COP_SLOTS - 1)][ring] + (at.j * row + at.i);
     /* Holds the compiler to one register per slab, with the rest as constant displacements. */
     __asm__("" : "+r"(cell));
+    if (COP_CARRIES && v >= COP_SCALAR)
+        cell += at.scalar * COP_RING_ROW;
     return cell + (at.dj * row + v * COP_RING_ROW + at.di);
 }
 
@@ -117,14 +158,27 @@ COP_INLINE void cop_ring_put(cop_cursor at, int ring, int v, cop_vec value)
 
 COP_INLINE void cop_get_state(cop_cursor at, int ring, cop_state u)
 {
-    COP_FOR_VARS (&at.sweep->law, v)
+    COP_FOR_VARS (v)
         u[v] = cop_ring_get(at, ring, v);
 }
 
 COP_INLINE void cop_put_state(cop_cursor at, int ring, const cop_state u)
 {
-    COP_FOR_VARS (&at.sweep->law, v)
+    COP_FOR_VARS (v)
         cop_ring_put(at, ring, v, u[v]);
+}
+
+/* Stores the system's own variables alone. */
+COP_INLINE void cop_put_own(cop_cursor at, int ring, const cop_vec *u)
+{
+    COP_FOR_OWN (v)
+        cop_ring_put(at, ring, v, u[v]);
+}
+
+/* A view of one slab of a ring, from the cursor on. */
+COP_INLINE cop_field cop_slab_view(cop_cursor at, int ring)
+{
+    return (cop_field){cop_ring_address(at, ring, 0), cop_row_stride(at.sweep), 0, COP_RING_ROW};
 }
 
 /* F(U) along an axis. */
@@ -136,7 +190,13 @@ COP_INLINE void cop_get_flux(cop_cursor at, int axis, cop_state f)
     }
     cop_state u;
     cop_get_state(at, COP_RING_U, u);
-    cop_evaluate_term(&at.sweep->law, axis, u, f);
+    cop_flux_along(&at.sweep->law, axis, u, f);
+}
+
+/* The jump in a ring between the cells n and n + 1 from the cursor. */
+COP_INLINE cop_vec cop_jump(cop_cursor at, int axis, int n, int ring, int v)
+{
+    return cop_ring_beside(at, axis, n + 1, ring, v) - cop_ring_beside(at, axis, n, ring, v);
 }
 
 /* Twice the central difference on three points. */
@@ -195,14 +255,15 @@ COP_INLINE int cop_row_reach(const cop_sweep *sw, cop_reach shape, int j, int sl
                         cop_distance_outside(slab, sw->cells[COP_LAST_AXIS]));
 }
 
-/* Whether a stage on `reader`, with stencils of this `reach`, uses a term in the cursor's row. */
-COP_INLINE bool cop_is_read(cop_cursor at, int term, cop_reach reader, int reach)
+/* Whether a stage on `reader`, with stencils of this `reach`, uses the flux along `axis` in the
+ * cursor's row. */
+COP_INLINE bool cop_is_read(cop_cursor at, int axis, cop_reach reader, int reach)
 {
     const cop_sweep *sw = at.sweep;
     int y = COP_DIM == 3 ? cop_distance_outside(at.j, sw->cells[1]) : 0;
     int z = cop_distance_outside(at.slab, sw->cells[COP_LAST_AXIS]);
-    return cop_reach_at(reader, term == 1 && COP_DIM == 3 ? cop_max_int(y - reach, 0) : y,
-                        term == COP_LAST_AXIS ? cop_max_int(z - reach, 0) : z) >= 0;
+    return cop_reach_at(reader, axis == 1 && COP_DIM == 3 ? cop_max_int(y - reach, 0) : y,
+                        axis == COP_LAST_AXIS ? cop_max_int(z - reach, 0) : z) >= 0;
 }
 
 /* A row with a halo starts half a vector out, or whole vectors further. That wastes no lane on a
@@ -223,11 +284,44 @@ COP_INLINE int cop_row_count(const cop_sweep *sw)
     return COP_DIM == 3 ? sw->cells[1] : 1;
 }
 
-/* Moves the cursor `at` over a region's part of one slab. Lanes beyond the region hold anything. */
-#define COP_FOR_REGION(at, sw, shape, slab)                                                        \
+/* A bit for each lane of the cursor's vector that lies in [first, end) along x. */
+COP_INLINE unsigned cop_lanes_within(cop_cursor at, int first, int end)
+{
+    const int skipped = cop_max_int(first - at.i, 0), lanes = cop_min_int(end - at.i, COP_LANES);
+    return lanes <= skipped ? 0 : (1U << lanes) - (1U << skipped);
+}
+
+/* Whether the sweep delivers any cells of a slab, or of a row. */
+COP_INLINE bool cop_is_own_slab(const cop_sweep *sw, int slab)
+{
+    return slab >= sw->own.lo[COP_LAST_AXIS] && slab < sw->own.hi[COP_LAST_AXIS];
+}
+
+COP_INLINE bool cop_is_own_row(const cop_sweep *sw, int j, int slab)
+{
+    return cop_is_own_slab(sw, slab) && (COP_DIM < 3 || (j >= sw->own.lo[1] && j < sw->own.hi[1]));
+}
+
+/* How many of these lanes' cells it delivers. */
+COP_INLINE int cop_count_cells(cop_cursor at, unsigned lanes)
+{
+    const cop_sweep *sw = at.sweep;
+    lanes &= cop_lanes_within(at, sw->own.lo[0], sw->own.hi[0]);
+    return lanes && cop_is_own_row(sw, at.j, at.slab) ? __builtin_popcount(lanes) : 0;
+}
+
+/* Moves the cursor `at` over a region's part of one slab, so many times with one scalar after
+ * another. Lanes beyond the region hold anything. */
+#define COP_FOR_PASSES(at, sw, shape, slab, passes)                                                \
     for (int j_ = -cop_row_halo(shape); j_ < cop_row_count(sw) + cop_row_halo(shape); j_++)        \
-        for (int reach_ = cop_row_reach(sw, shape, j_, slab); reach_ >= 0; reach_ = -1)            \
-            for (cop_cursor at = cop_cursor_at(sw, cop_row_start(reach_), j_, slab);               \
+        for (int reach_ = cop_row_reach(sw, shape, j_, slab), pass_ = 0;                           \
+             reach_ >= 0 && (pass_ == 0 || pass_ < (passes)); pass_++)                             \
+            for (cop_cursor at = {sw, cop_row_start(reach_), j_, slab, 0, 0, pass_};               \
                  (at).i < (sw)->cells[0] + reach_; (at).i += COP_LANES)
+
+/* Once, and once for each scalar. */
+#define COP_FOR_REGION(at, sw, shape, slab) COP_FOR_PASSES (at, sw, shape, slab, 1)
+#define COP_FOR_STATES(at, sw, shape, slab)                                                        \
+    COP_FOR_PASSES (at, sw, shape, slab, COP_VARS(&(sw)->law) - COP_NVAR)
 
 #endif

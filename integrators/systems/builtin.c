@@ -1,8 +1,8 @@
 #include "integrators/systems/builtin.h"
 
-extern const cop_kernels cop_euler_2d_kernels, cop_euler_3d_kernels, cop_euler_general_2d_kernels,
-    cop_euler_general_3d_kernels, cop_shallow_water_kernels;
+extern const cop_kernels cop_euler_2d_kernels, cop_euler_3d_kernels, cop_euler_scalars_2d_kernels,
+    cop_euler_scalars_3d_kernels, cop_shallow_water_kernels;
 
 const cop_kernels *const cop_builtin_kernels[] = {
-    &cop_euler_2d_kernels,         &cop_euler_3d_kernels,      &cop_euler_general_2d_kernels,
-    &cop_euler_general_3d_kernels, &cop_shallow_water_kernels, NULL};
+    &cop_euler_2d_kernels,         &cop_euler_3d_kernels,      &cop_euler_scalars_2d_kernels,
+    &cop_euler_scalars_3d_kernels, &cop_shallow_water_kernels, NULL};

@@ -1,7 +1,6 @@
-/* The Euler equations in 2D, without scalars or gravity. */
+/* The Euler equations in 2D, without scalars. */
 #define COP_KERNELS cop_euler_2d_kernels
 #define COP_DIM 2
-#define COP_SERVES cop_euler_is_weightless
 
 #include "physics/euler_equations.h"
 

@@ -5,9 +5,16 @@
 /* The keys' own defaults. */
 static const cop_preset_line paper[] = {{0}};
 
-static const cop_preset_line sharp[] = {{"scheme.splitting", "local"}, {"scheme.weno_power", "1"},
-                                        {"time.cfl", "0.5"},           {"time.cfl_sum", "0.8"},
-                                        {"amr.buffer", "0"},           {0}};
+static const cop_preset_line sharp[] = {{"scheme.splitting", "waves"},
+                                        {"scheme.split_state", "mean"},
+                                        {"scheme.weno_power", "1"},
+                                        {"scheme.smooth_below", "0.01"},
+                                        {"scheme.taylor_limiter", "true"},
+                                        {"scheme.positivity", "cells"},
+                                        {"time.cfl", "0.6"},
+                                        {"time.cfl_sum", "1"},
+                                        {"amr.buffer", "0"},
+                                        {0}};
 
 static const cop_preset_line *const presets[] = {paper, sharp};
 enum { PRESET_COUNT = sizeof presets / sizeof *presets };

@@ -17,9 +17,20 @@ const cop_parameter cop_scheme_keys[] = {
         .help = "Added to the smoothness indicators"),
     KEY("weno_power", COP_REAL, config.scheme.weno_power, "2", .max = 8,
         .help = "The exponent in the weights"),
-    KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local",
-        .help = "Lax-Friedrichs splitting with the fastest speed in the domain, or in the two "
-                "cells beside the face"),
+    KEY("splitting", COP_CHOICE, config.scheme.splitting, "global", .choices = "global local waves",
+        .help =
+            "Lax-Friedrichs splitting with the fastest speed in the domain, with that in the two "
+            "cells beside the face, or with each wave's own"),
+    KEY("split_state", COP_CHOICE, config.scheme.split_state, "start", .choices = "start mean",
+        .help = "The state in the split fluxes: that at the step's start, or its mean over the "
+                "step, which is stable at larger Courant numbers"),
+    KEY("smooth_below", COP_REAL, config.scheme.smooth_below, "0", .max = 1,
+        .help = "A face takes the cheap linear flux if no wave's fifth difference reaches this"),
+    KEY("taylor_limiter", COP_BOOLEAN, config.scheme.taylor_limiter, "false",
+        .help = "Scale down the time-averaged flux's differences across jumps, which would ring"),
+    KEY("positivity", COP_CHOICE, config.scheme.positivity, "faces", .choices = "faces cells",
+        .help = "The limiter tests each face by itself, or acts only around cells that would go "
+                "bad"),
     KEY("limiter", COP_BOOLEAN, config.scheme.limiter, "true",
         .help = "Limit fluxes where a state would otherwise not stay admissible"),
     KEY("skip_uniform", COP_BOOLEAN, config.scheme.skip_uniform, "true",

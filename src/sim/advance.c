@@ -32,8 +32,10 @@ cop_field cop_place_block(const cop_config *config, cop_box cells, double *works
     return (cop_field){workspace + layout.origin, layout.row, layout.plane, layout.var};
 }
 
-cop_events cop_run_kernel(const cop_config *config, const cop_task *task)
+cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task)
 {
+    const cop_config *config = simulation->config;
+    cop_mishaps mishaps = {0};
     const cop_grid *grid = &config->grid;
     cop_step step = {
         .equations = &config->equations,
@@ -44,6 +46,8 @@ cop_events cop_run_kernel(const cop_config *config, const cop_task *task)
         .next = task->next,
         .half = task->half,
         .workspace = task->workspace + block_size(config, task->cells),
+        .report = &mishaps,
+        .cautious = simulation->cautious,
     };
     memcpy(step.face_flux, task->face_flux, sizeof step.face_flux);
     for (int a = 0; a < 3; a++) {
@@ -51,5 +55,6 @@ cop_events cop_run_kernel(const cop_config *config, const cop_task *task)
         step.width[a] = cop_cell_width(grid, task->level, a);
         step.alpha[a] = task->fastest.along[a];
     }
-    return (cop_events){.limited_faces = config->kernels->advance(&step)};
+    const int64_t limited_faces = config->kernels->advance(&step);
+    return (cop_events){.limited_faces = limited_faces, .spoiled_cells = mishaps.spoiled_cells};
 }

@@ -3,7 +3,7 @@
 #define COP_SIM_ADVANCE_H
 
 #include "amr/operations.h"
-#include "src/input/config.h"
+#include "src/sim/simulation.h"
 
 /* The ghost layers that the run's kernels read. */
 int cop_kernel_ghosts(const cop_config *config);
@@ -13,6 +13,6 @@ size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3]);
 
 /* The `place` and the `advance` of cop_operations. */
 cop_field cop_place_block(const cop_config *config, cop_box cells, double *workspace);
-cop_events cop_run_kernel(const cop_config *config, const cop_task *task);
+cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task);
 
 #endif

@@ -39,7 +39,7 @@ static cop_field place(const void *context, cop_box cells, double *workspace)
 
 static cop_events advance(const void *context, const cop_task *task)
 {
-    return cop_run_kernel(config_of(context), task);
+    return cop_run_kernel(context, task);
 }
 
 static void finish(const void *context, int patch, int stage, double *result, double *kept)

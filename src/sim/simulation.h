@@ -25,6 +25,7 @@ typedef struct {
     cop_costs costs;
     double scale[COP_MAX_VARS]; /* see cop_cells; renewed before each regrid */
     struct cop_stepper *stepper;
+    bool cautious; /* while a failed step is taken again */
 } cop_simulation;
 
 /* Sets the initial data, refined from the problem itself. Returns NULL, with COP_BAD_INPUT and

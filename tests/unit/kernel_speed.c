@@ -55,14 +55,15 @@ static bool time_shape(const char *shape)
         return false;
 
     block_setup plain = default_setup(&cop_euler_system, &plain_air, dim);
-    block_setup means = plain, stage = plain, z = plain;
+    block_setup sharp = plain, dyed = default_setup(&cop_euler_system, &dyed_air, dim);
+    sharp.scheme = dyed.scheme = sharp_scheme(COP_SFPIF4, COP_NESTED);
+    block_setup means = sharp, stage = plain;
     means.mean_weight = 1.0 / 32;
     stage.scheme.integrator = COP_RK4;
-    z.scheme.weno = COP_WENO_Z;
-    printf("%-12s %8.2f", shape, best_rate(plain, box));
+    printf("%-12s %8.2f", shape, best_rate(sharp, box));
     printf(" %8.2f", best_rate(means, box));
-    printf(" %8.2f", best_rate(z, box));
-    printf(" %8.2f", best_rate(default_setup(&cop_euler_system, &dyed_air, dim), box));
+    printf(" %8.2f", best_rate(dyed, box));
+    printf(" %8.2f", best_rate(plain, box));
     printf(" %8.2f\n", best_rate(stage, box));
     return true;
 }
@@ -70,7 +71,7 @@ static bool time_shape(const char *shape)
 int main(int argc, char **argv)
 {
     static char *usual[] = {"32x32", "128x64", "16x16x16", "32x32x32", NULL};
-    printf("%-12s %8s %8s %8s %8s %8s\n", "block", "sfpif4", "with Q", "WENO-Z", "1 scalar",
+    printf("%-12s %8s %8s %8s %8s %8s\n", "block", "sharp", "with Q", "1 scalar", "paper",
            "RK stage");
     for (char **shape = argc > 1 ? argv + 1 : usual; *shape; shape++)
         if (!time_shape(*shape)) {

@@ -24,6 +24,20 @@ block_setup default_setup(const cop_system *system, const void *constants, int d
     return setup;
 }
 
+cop_scheme sharp_scheme(cop_integrator integrator, cop_taylor taylor)
+{
+    return (cop_scheme){.integrator = integrator,
+                        .taylor = taylor,
+                        .weno_epsilon = 1e-36,
+                        .weno_power = 1,
+                        .splitting = COP_WAVE_SPLITTING,
+                        .limiter = true,
+                        .taylor_limiter = true,
+                        .split_state = COP_SPLIT_MEAN,
+                        .positivity = COP_LIMIT_CELLS,
+                        .smooth_below = 0.01};
+}
+
 static double *poisoned(size_t count)
 {
     double *values = cop_alloc_doubles(count);
@@ -87,7 +101,8 @@ lone_block *make_block(const block_setup *setup, cop_box box, int tile, flow_fun
     *step = (cop_step){.equations = &block->setup.equations,
                        .scheme = &block->setup.scheme,
                        .dt = setup->dt,
-                       .mean_weight = setup->mean_weight};
+                       .mean_weight = setup->mean_weight,
+                       .report = &block->mishaps};
     for (int a = 0; a < 3; a++) {
         step->cells[a] = cop_box_extent(box, a);
         step->width[a] = setup->width;

@@ -22,12 +22,16 @@ typedef struct {
     cop_step step;
     double *memory;
     int64_t limited;
+    cop_mishaps mishaps;
 } lone_block;
 
 extern const cop_euler_constants plain_air;
 
 /* The default scheme for a shipped system, with a step that suits signal speeds up to 4. */
 block_setup default_setup(const cop_system *system, const void *constants, int dim);
+
+/* That of scheme.preset = sharp, but with scheme.skip_uniform off. */
+cop_scheme sharp_scheme(cop_integrator integrator, cop_taylor taylor);
 
 /* A block over `box`, filled from `flow`, that wants every result. Its extents are multiples of
  * `tile`. All that the step may not rely on holds NaN. */

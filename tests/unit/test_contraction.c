@@ -52,9 +52,9 @@ static void add_original_power(const cop_law *eq, const cop_state u, double fact
     for (int node = -2; node <= 2; node++)
         if (weight[n - 1][node + 2] != 0) {
             cop_state moved, f;
-            cop_displace(eq, u, node * step, v, moved);
-            cop_evaluate_term(eq, 0, moved, f);
-            cop_displace(eq, sum, factor * weight[n - 1][node + 2] / pow(step, n), f, sum);
+            cop_displace(u, node * step, v, moved);
+            cop_flux_along(eq, 0, moved, f);
+            cop_displace(sum, factor * weight[n - 1][node + 2] / pow(step, n), f, sum);
         }
 }
 
@@ -68,7 +68,7 @@ static void add_original(const cop_law *eq, const cop_state u, int n,
         double factor = n == 3 ? 1.0 / 6 : 1.0 / n;
         for (int k = 0; k < n; k++)
             if (subset >> k & 1)
-                cop_displace(eq, v, 1, vectors[k], v);
+                cop_displace(v, 1, vectors[k], v);
             else
                 factor = -factor;
         add_original_power(eq, u, factor, n, v, sum);

@@ -56,6 +56,12 @@ static cop_box box_of(const block_setup *setup, int lo, int nx, int ny, int nz)
     return (cop_box){{lo, lo, flat ? 0 : lo}, {lo + nx, lo + ny, flat ? 1 : lo + nz}};
 }
 
+static cop_scheme scheme_of(cop_integrator integrator, cop_taylor taylor, cop_weno weno,
+                            double epsilon, double power, cop_splitting splitting)
+{
+    return (cop_scheme){integrator, taylor, weno, epsilon, power, splitting, .limiter = true};
+}
+
 /* Runs a check for each shipped system, with schemes that between them take every path. */
 static void for_each_setup(void (*check)(block_setup setup))
 {
@@ -71,20 +77,17 @@ static void for_each_setup(void (*check)(block_setup setup))
         double mean_weight;
         bool flat; /* only in 2D, to save time */
     } variants[] = {
-        {{COP_SFPIF4, COP_NESTED, COP_WENO_JS, 1e-36, 2, COP_GLOBAL_SPLITTING, true, false},
-         0.03,
+        {scheme_of(COP_SFPIF4, COP_NESTED, COP_WENO_JS, 1e-36, 2, COP_GLOBAL_SPLITTING), 0.03,
          false},
-        {{COP_RK4, COP_NESTED, COP_WENO_JS, 1e-36, 2, COP_LOCAL_SPLITTING, true, false}, 0, false},
-        {{COP_SFPIF4, COP_NESTED, COP_WENO_Z, 1e-40, 2, COP_LOCAL_SPLITTING, true, false}, 0, true},
-        {{COP_SFPIF3, COP_NESTED, COP_WENO_Z, 1e-6, 1, COP_GLOBAL_SPLITTING, true, false},
-         0.03,
+        {scheme_of(COP_RK4, COP_NESTED, COP_WENO_JS, 1e-36, 2, COP_LOCAL_SPLITTING), 0, false},
+        {scheme_of(COP_SFPIF4, COP_NESTED, COP_WENO_Z, 1e-40, 2, COP_LOCAL_SPLITTING), 0, true},
+        {scheme_of(COP_SFPIF3, COP_NESTED, COP_WENO_Z, 1e-6, 1, COP_GLOBAL_SPLITTING), 0.03, true},
+        {scheme_of(COP_SFPIF4, COP_EXPANDED, COP_WENO_JS, 1e-36, 2, COP_GLOBAL_SPLITTING), 0.03,
          true},
-        {{COP_SFPIF4, COP_EXPANDED, COP_WENO_JS, 1e-36, 2, COP_GLOBAL_SPLITTING, true, false},
-         0.03,
-         true},
-        {{COP_RK3, COP_NESTED, COP_WENO_JS, 1e-80, 1.5, COP_GLOBAL_SPLITTING, true, false},
-         0.03,
-         true}};
+        {scheme_of(COP_RK3, COP_NESTED, COP_WENO_JS, 1e-80, 1.5, COP_GLOBAL_SPLITTING), 0.03, true},
+        {sharp_scheme(COP_SFPIF4, COP_NESTED), 0.03, false},
+        {sharp_scheme(COP_SFPIF3, COP_EXPANDED), 0, true},
+        {sharp_scheme(COP_RK3, COP_NESTED), 0, false}};
     for (size_t s = 0; s < sizeof systems / sizeof *systems; s++)
         for (size_t n = 0; n < sizeof variants / sizeof *variants; n++) {
             block_setup setup = systems[s];
@@ -159,12 +162,15 @@ static void check_walls(block_setup setup)
     free_block(block);
 }
 
-/* The cells' total changes by what crosses the boundary, and all stay admissible. */
+/* The cells' total changes by what crosses the boundary, and all stay admissible. The cell limiter
+ * may leave a few that are not, if it says so. */
 static void check_balance(block_setup setup)
 {
     lone_block *block = stepped_block(&setup, box_of(&setup, 1, 20, 16, 8), rough_flow);
     const int nvar = setup.equations.nvar;
     double balance[COP_MAX_VARS] = {0}, next[COP_MAX_VARS], half[COP_MAX_VARS];
+    int64_t spoiled = 0;
+    double size = 1; /* spoiled cells can hold huge values, and their round-off */
     COP_FOR_BOX (block->box, i, j, k) {
         for (int v = 0; v < nvar; v++) {
             next[v] = new_value(block, v, i, j, k);
@@ -175,12 +181,33 @@ static void check_balance(block_setup setup)
                     setup.dt / setup.width / cop_box_extent(block->box, a) *
                     (face_value(block, a, 1, v, i, j, k) - face_value(block, a, 0, v, i, j, k));
         }
-        assert_true(setup.kernels->admissible(&setup.equations, next, 1, 1, NULL));
-        assert_true(setup.kernels->admissible(&setup.equations, half, 1, 1, NULL));
+        if (setup.kernels->admissible(&setup.equations, next, 1, 1, NULL))
+            assert_true(setup.kernels->admissible(&setup.equations, half, 1, 1, NULL));
+        else
+            spoiled++;
+        for (int v = 0; v < nvar && setup.scheme.positivity == COP_LIMIT_CELLS; v++)
+            size = fmax(size, fabs(next[v]) / 100);
     }
+    if (setup.scheme.positivity == COP_LIMIT_FACES)
+        assert_int_equal(spoiled, 0);
+    assert_in_range(block->mishaps.spoiled_cells, spoiled, 2 * spoiled);
     for (int v = 0; v < nvar; v++)
-        assert_true(fabs(balance[v]) < 1e-12);
+        assert_true(fabs(balance[v]) < 1e-12 * size);
     assert_true(block->limited > 0);
+    free_block(block);
+}
+
+static void check_caution(block_setup setup)
+{
+    lone_block *block = make_block(&setup, box_of(&setup, 1, 20, 16, 8), 4, rough_flow);
+    block->step.cautious = true;
+    setup.kernels->advance(&block->step);
+    double next[COP_MAX_VARS];
+    COP_FOR_BOX (block->box, i, j, k) {
+        for (int v = 0; v < setup.equations.nvar; v++)
+            next[v] = new_value(block, v, i, j, k);
+        assert_true(setup.kernels->admissible(&setup.equations, next, 1, 1, NULL));
+    }
     free_block(block);
 }
 
@@ -237,6 +264,12 @@ static void limited_steps_conserve_and_stay_admissible(void **unused)
     for_each_setup(check_balance);
 }
 
+static void cautious_steps_always_stay_admissible(void **unused)
+{
+    (void)unused;
+    for_each_setup(check_caution);
+}
+
 static void skipping_uniform_cells_keeps_the_bits(void **unused)
 {
     (void)unused;
@@ -265,6 +298,7 @@ int main(void)
                                        cmocka_unit_test(mirrors_and_exchanges_keep_the_bits),
                                        cmocka_unit_test(only_normal_momentum_crosses_a_wall),
                                        cmocka_unit_test(limited_steps_conserve_and_stay_admissible),
+                                       cmocka_unit_test(cautious_steps_always_stay_admissible),
                                        cmocka_unit_test(skipping_uniform_cells_keeps_the_bits),
                                        cmocka_unit_test(scalars_leave_the_gas_alone)};
     return cmocka_run_group_tests(tests, NULL, NULL);

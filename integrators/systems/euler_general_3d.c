@@ -1,9 +1,0 @@
-/* The Euler equations in 3D, with gravity and any number of scalars. */
-#define COP_KERNELS cop_euler_general_3d_kernels
-#define COP_DIM 3
-#define COP_HAS_SOURCE
-#define COP_HAS_SCALARS
-
-#include "physics/euler_equations.h"
-
-#include "integrators/kernels.h"
