@@ -9,6 +9,7 @@
 #include "integrators/kernel/rings.h"
 #include "integrators/kernel/scalars.h"
 #include "integrators/kernel/sources.h"
+#include "integrators/kernel/spans.h"
 
 /* The next functions do their stages' work for when the faces are at `slab`. A stage does nothing
  * until its own slab enters its region. */
@@ -17,6 +18,8 @@
 static void cop_first_taylor_stages(cop_sweep *sw, int slab)
 {
     cop_load_slab(sw, (cop_reach){3, 4}, slab + 7);
+    if (sw->skips_still)
+        cop_find_spans(sw, slab + 6);
     cop_claim_slabs(sw, COP_RING_F, COP_DIM, slab);
     cop_store_fluxes(sw, (cop_reach){3, 4}, COP_RING_F, slab + sw->lead[COP_RING_F]);
     cop_claim_slabs(sw, COP_RING_Q, COP_DIM, slab);
@@ -106,13 +109,13 @@ static void cop_update_stages(cop_sweep *sw, int slab)
     if (sw->limits_cells && updated >= 0)
         sw->limited_faces += cop_limit_bad_cells(sw, updated);
     if (COP_VARS(&sw->law) > COP_NVAR)
-        cop_find_scalar_faces(sw, updated);
-    cop_retire_slabs(sw, COP_RING_SPEED, COP_RING_LOW + 1 - COP_RING_SPEED, slab);
+        cop_finish_scalar_faces(sw, updated);
     if (cop_is_own_slab(sw, updated)) {
         cop_close_walls(sw, updated);
         cop_update_cells(sw, updated);
         cop_deliver_faces(sw, updated);
     }
+    cop_retire_slabs(sw, COP_RING_SPEED, COP_RING_LOW + 1 - COP_RING_SPEED, slab);
     cop_retire_slabs(sw, COP_RING_U, 1, slab);
     if (COP_KEEPS_ROWS)
         cop_retire_slabs(sw, COP_RING_F, COP_DIM, slab);
@@ -131,6 +134,7 @@ static void cop_sweep_box(cop_sweep *sw, cop_box box)
     for (int a = 0; a < 3; a++)
         sw->cells[a] = cop_box_extent(sw->box, a);
     cop_place_rings(sw, first);
+    cop_start_spans(sw, first + 6);
     for (int slab = first; slab < sw->own.hi[COP_LAST_AXIS] + sw->lag; slab++) {
         cop_claim_slabs(sw, COP_RING_U, 1, slab);
         if (cop_is_single_step(sw->scheme.integrator)) {
@@ -184,7 +188,7 @@ static bool cop_step_uniform(const cop_law *eq, const cop_step *step, cop_box bo
         cop_whole_state f;
         system_flux(&eq->constants, a, u, f);
         COP_FOR_SCALARS (eq, v)
-            f[v] = f[0] * (u[v] / u[0]);
+            f[v] = f[0] * cop_fraction(u[v], u[0]);
         COP_FOR_WHOLE (eq, v)
             result.flux[a][v] = COP_LANE(f[v], 0);
     }
@@ -195,9 +199,10 @@ static bool cop_step_uniform(const cop_law *eq, const cop_step *step, cop_box bo
 /* Advances the uniform slabs at the sides of `box`, and returns what is left of it. */
 static cop_box cop_peel_uniform(const cop_sweep *sw, cop_box box)
 {
+    const int felt = sw->keeps_still && !COP_CARRIES ? COP_SPAN_MARGIN : sw->lead[COP_RING_U];
     for (int axis = COP_LAST_AXIS; axis >= 0; axis--)
         for (int side = 0; side < 2 && !cop_box_is_empty(box); side++) {
-            cop_box peel = cop_uniform_side(sw->step, &box, sw->lead[COP_RING_U], axis, side);
+            cop_box peel = cop_uniform_side(sw->step, &box, felt, axis, side);
             if (cop_box_is_empty(peel) || !cop_step_uniform(&sw->law, sw->step, peel))
                 continue;
             if (side == 0)
@@ -219,6 +224,9 @@ static void cop_start_sweeps(cop_sweep *sw, const cop_step *step)
     sw->weno = cop_weno_rule_of(step->scheme);
     sw->sourced = COP_OWN_SOURCE || step->source != NULL;
     sw->forced = COP_FEELS_FORCE && cop_step_is_forced(step);
+    sw->keeps_still = scheme->splitting == COP_WAVE_SPLITTING && !sw->sourced && !sw->forced;
+    sw->skips_still = sw->keeps_still && scheme->skip_uniform && !COP_CARRIES &&
+                      cop_is_single_step(scheme->integrator);
     sw->limits_cells = scheme->limiter && scheme->positivity == COP_LIMIT_CELLS && !step->cautious;
     sw->limits_faces = scheme->limiter && !sw->limits_cells;
     COP_FOR_AXES (a) {

@@ -51,7 +51,7 @@ static cop_box cop_box_to_try(const cop_sweep *sw, cop_box box)
 
 COP_INLINE bool cop_is_troubled(cop_cursor at)
 {
-    return at.sweep->troubled[at.slab & (COP_SLOTS - 1)] >> (at.j + at.dj) & 1;
+    return at.sweep->troubled[(at.slab + at.dslab) & (COP_SLOTS - 1)] >> (at.j + at.dj) & 1;
 }
 
 /* Only rows with a bad cell have shares. */

@@ -167,7 +167,7 @@ static void cop_expand_at(cop_cursor at)
 
 COP_STAGE void cop_expand_fluxes(const cop_sweep *sw, int slab)
 {
-    COP_FOR_STATES (at, sw, ((cop_reach){3, 0}), slab)
+    COP_FOR_STIRRED (at, sw, ((cop_reach){3, 0}), slab)
         cop_expand_at(at);
 }
 

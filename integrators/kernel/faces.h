@@ -5,6 +5,7 @@
 
 #include "integrators/kernel/face_limiter.h"
 #include "integrators/kernel/outlet.h"
+#include "integrators/kernel/scalars.h"
 #include "integrators/kernel/stencils.h"
 #include "integrators/kernel/waves.h"
 
@@ -137,6 +138,11 @@ COP_INLINE void cop_hybrid_flux(cop_cursor at, int axis, unsigned lanes, cop_sta
     const cop_sweep *sw = at.sweep;
     const cop_vec shock = cop_face_shock(at, axis);
     const bool shocked = (cop_bits(shock > 0) & lanes) != 0;
+    const unsigned still = cop_bits(shock < 0) & lanes;
+    if (still == lanes && sw->scheme.skip_uniform) {
+        cop_get_flux(at, axis, flux);
+        return;
+    }
     cop_wave_basis basis;
     cop_state alpha, fifth, wave, damping;
     cop_wave_speeds(at, axis, alpha);
@@ -156,7 +162,7 @@ COP_INLINE void cop_hybrid_flux(cop_cursor at, int axis, unsigned lanes, cop_sta
         flux[v] =
             cop_fma(-1.0 / 60, damping[v], cop_central_sixth(at, axis, COP_RING_AVERAGE + axis, v));
     const cop_mask smooth = largest < sw->scheme.smooth_below;
-    if (__builtin_expect((~cop_bits(smooth) & lanes) != 0, 0)) {
+    if (__builtin_expect((~cop_bits(smooth) & lanes & ~still) != 0, 0)) {
         const cop_vec linear = cop_max(cop_fma(-sw->per_smooth, largest, 2.0), cop_splat(0.0));
         cop_state rough;
         cop_rough_flux(at, axis, &basis, alpha, cop_split_speed(at, axis), rough);
@@ -164,9 +170,15 @@ COP_INLINE void cop_hybrid_flux(cop_cursor at, int axis, unsigned lanes, cop_sta
             flux[v] = cop_select(smooth, flux[v], cop_fma(linear, flux[v] - rough[v], rough[v]));
     }
     if (__builtin_expect(shocked, 0)) {
-        const cop_vec speed = -0.5 * shock * cop_front_damping(at, axis);
+        const cop_vec speed = -0.5 * cop_max(shock, cop_splat(0.0)) * cop_front_damping(at, axis);
         COP_FOR_OWN (v)
             flux[v] = cop_fma(speed, cop_jump(at, axis, 0, COP_RING_U, v), flux[v]);
+    }
+    if (__builtin_expect(still != 0, 0)) {
+        cop_state own;
+        cop_get_flux(at, axis, own);
+        COP_FOR_OWN (v)
+            flux[v] = cop_select(shock < 0, own[v], flux[v]);
     }
 }
 
@@ -203,15 +215,17 @@ COP_INLINE int64_t cop_find_row_faces(const cop_sweep *sw, int axis, bool hybrid
          at.i += COP_LANES) {
         if (fetch && at.i + (axis == 0) < own_width)
             cop_prefetch_cells(&sw->law, &coming);
+        const unsigned lanes = cop_lanes_within(at, -1, width);
         cop_state flux;
-        if (sw->scheme.skip_uniform && cop_is_flat(at, axis))
+        if (sw->scheme.skip_uniform && !sw->keeps_still && cop_is_flat(at, axis))
             COP_FOR_OWN (v)
                 flux[v] = cop_ring_get(at, COP_RING_AVERAGE + axis, v);
         else if (hybrid)
-            cop_hybrid_flux(at, axis, cop_lanes_within(at, -1, width), flux);
+            cop_hybrid_flux(at, axis, lanes, flux);
         else
             cop_weno_flux(at, axis, flux);
         cop_put_own(at, COP_RING_FACE + axis, flux);
+        cop_reconstruct_scalars(at, axis, lanes);
         if (sw->limits_faces)
             count += cop_count_faces(at, axis, cop_limit_flux(at, axis, flux));
     }

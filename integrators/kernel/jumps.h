@@ -21,17 +21,14 @@ COP_INLINE cop_vec cop_fourth_difference(cop_cursor at, int axis, int v)
     return cop_fma(6.0, cop_ring_get(at, COP_RING_U, v), cop_fma(-4.0, near, far));
 }
 
-/* Whether any lane is rough along any axis. */
-COP_INLINE bool cop_is_rough(cop_cursor at)
+/* Whether any lane is rough along an axis. */
+COP_INLINE bool cop_is_rough(cop_cursor at, int axis)
 {
     unsigned rough = 0;
     COP_FOR_OWN (v)
-        if (at.sweep->even[v]) {
-            cop_vec largest = cop_abs(cop_fourth_difference(at, 0, v));
-            COP_EACH (a, COP_DIM - 1)
-                largest = cop_max(largest, cop_abs(cop_fourth_difference(at, a + 1, v)));
-            rough |= cop_bits(largest > COP_ROUGH * cop_abs(cop_ring_get(at, COP_RING_U, v)));
-        }
+        if (at.sweep->even[v])
+            rough |= cop_bits(cop_abs(cop_fourth_difference(at, axis, v)) >
+                              COP_ROUGH * cop_abs(cop_ring_get(at, COP_RING_U, v)));
     return rough != 0;
 }
 

@@ -62,12 +62,20 @@ COP_INLINE void cop_to_primitive(const cop_law *eq, const cop_whole_state u, cop
         w[v] = u[v] / u[0];
 }
 
+/* A scalar's fraction, from the reciprocal that a flux needs anyway. One step of Newton's method
+ * makes it exactly 1 where it should be. */
+COP_INLINE cop_vec cop_fraction(cop_vec scalar, cop_vec carrier)
+{
+    const cop_vec volume = 1 / carrier, guess = scalar * volume;
+    return cop_fma(cop_fma(-guess, carrier, scalar), volume, guess);
+}
+
 /* The flux along an axis. A scalar that is 1 gets the very bits of its carrier. */
 COP_INLINE void cop_flux_along(const cop_law *eq, int axis, const cop_state u, cop_state f)
 {
     system_flux(&eq->constants, axis, u, f);
 #ifdef COP_HAS_SCALARS
-    f[COP_SCALAR] = f[0] * (u[COP_SCALAR] / u[0]);
+    f[COP_SCALAR] = f[0] * cop_fraction(u[COP_SCALAR], u[0]);
 #endif
 }
 

@@ -85,7 +85,9 @@ COP_INLINE int cop_count_faces(cop_cursor at, int axis, unsigned lanes)
     const cop_sweep *sw = at.sweep;
     const cop_cursor above = cop_shifted(at, axis, 1);
     lanes &= cop_lanes_within(at, sw->own.lo[0] - above.di, sw->own.hi[0] - above.di);
-    return cop_is_own_row(sw, above.j + above.dj, above.slab) ? __builtin_popcount(lanes) : 0;
+    return cop_is_own_row(sw, above.j + above.dj, above.slab + above.dslab)
+               ? __builtin_popcount(lanes)
+               : 0;
 }
 
 /* Replaces a step's gain that would spoil the admissible state `base`, in the lanes of `spoiled`.

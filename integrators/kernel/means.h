@@ -14,7 +14,7 @@ COP_STAGE void cop_mean_terms(const cop_sweep *restrict sw, cop_reach shape, int
 {
     const cop_law *eq = &sw->law;
     const double weight = sw->mean_weight / (COP_MEAN_STEP * COP_MEAN_STEP);
-    COP_FOR_STATES (at, sw, shape, slab) {
+    COP_FOR_STIRRED (at, sw, shape, slab) {
         cop_state w, slope[COP_DIM], sum[COP_DIM], here[COP_DIM];
         cop_get_state(at, COP_RING_U, w);
         COP_FOR_AXES (e)

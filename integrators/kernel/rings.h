@@ -4,11 +4,17 @@
 
 #include "integrators/kernel/sweep.h"
 
+/* Rows are too short to be worth dealing out anew at each slab, so in 2D a ring keeps its memory.
+ */
+enum { COP_FIXED_RINGS = COP_DIM == 2 };
+
 /* A ring is written `lead` slabs ahead of the faces, and last read `last` slabs ahead of them. */
 static void cop_plan_ring(cop_sweep *sw, int ring, int lead, int last)
 {
     sw->lead[ring] = lead;
     sw->depth[ring] = lead - last + 1;
+    while (COP_FIXED_RINGS && COP_SLOTS % sw->depth[ring] != 0)
+        sw->depth[ring]++;
 }
 
 /* Rings for a flux along each axis, whose reader works `reader` slabs ahead and looks back `behind`
@@ -19,7 +25,7 @@ static void cop_plan_fluxes(cop_sweep *sw, int first, int lead, int reader, int 
         cop_plan_ring(sw, first + a, lead, a == COP_LAST_AXIS ? reader - behind : reader);
 }
 
-static void cop_plan_taylor_rings(cop_sweep *sw, int scalar_lag)
+static void cop_plan_taylor_rings(cop_sweep *sw)
 {
     const bool means = sw->mean_weight != 0, nested = sw->scheme.taylor == COP_NESTED;
     for (int a = 0; a < COP_DIM; a++)
@@ -38,7 +44,7 @@ static void cop_plan_taylor_rings(cop_sweep *sw, int scalar_lag)
     if (sw->scheme.split_state == COP_SPLIT_MEAN)
         sw->split_state = COP_RING_MEAN;
     if (sw->split_state == COP_RING_MEAN || sw->sourced || sw->forced)
-        cop_plan_ring(sw, COP_RING_MEAN, 3, -2 - scalar_lag);
+        cop_plan_ring(sw, COP_RING_MEAN, 3, -2);
     if (sw->wants_half)
         cop_plan_ring(sw, COP_RING_DRIFT, 3, -sw->lag);
     for (int k = 0; k < 3 && sw->sourced; k++)
@@ -49,21 +55,20 @@ static void cop_plan_taylor_rings(cop_sweep *sw, int scalar_lag)
 static void cop_plan_rings(cop_sweep *sw)
 {
     const bool taylor = cop_is_single_step(sw->scheme.integrator), means = sw->mean_weight != 0;
-    const int lag = sw->lag = sw->limits_cells, scalar_lag = COP_CARRIES ? lag : 0;
+    const int lag = sw->lag = sw->limits_cells;
     sw->split_state = COP_RING_U;
-    cop_plan_ring(sw, COP_RING_U, taylor ? 7 : 3 + means, -2 - scalar_lag);
+    cop_plan_ring(sw, COP_RING_U, taylor ? 7 : 3 + means, -2);
     if (taylor)
-        cop_plan_taylor_rings(sw, scalar_lag);
+        cop_plan_taylor_rings(sw);
     sw->plain_flux = taylor || means ? COP_RING_F : COP_RING_AVERAGE;
-    cop_plan_fluxes(sw, COP_RING_AVERAGE, 3, taylor ? -scalar_lag : -lag, 2);
+    cop_plan_fluxes(sw, COP_RING_AVERAGE, 3, taylor ? 0 : -lag, 2);
     if (!taylor && means && COP_KEEPS_ROWS)
         cop_plan_fluxes(sw, COP_RING_F, 2, -lag, 0);
-    cop_plan_ring(sw, COP_RING_SPEED, 2,
-                  sw->scheme.splitting == COP_WAVE_SPLITTING ? -1 - scalar_lag : -lag);
+    cop_plan_ring(sw, COP_RING_SPEED, 2, sw->scheme.splitting == COP_WAVE_SPLITTING ? -1 : -lag);
     if (COP_KEEPS_ROWS || COP_CARRIES)
-        cop_plan_ring(sw, COP_RING_PRIMITIVE, 2, -scalar_lag);
+        cop_plan_ring(sw, COP_RING_PRIMITIVE, 2, COP_CARRIES ? -lag : 0);
     if (sw->scheme.splitting == COP_WAVE_SPLITTING)
-        cop_plan_ring(sw, COP_RING_SHOCK, 1, -scalar_lag);
+        cop_plan_ring(sw, COP_RING_SHOCK, 1, -lag);
     if (sw->limits_faces || (sw->limits_cells && COP_CARRIES))
         cop_plan_ring(sw, COP_RING_LOW, 1, -lag);
     if (sw->sourced || sw->forced)
@@ -124,26 +129,42 @@ COP_INLINE int cop_ring_margin(const cop_sweep *sw, int ring)
  * memory that was last given up, which is still in cache. */
 COP_INLINE void cop_claim_slabs(cop_sweep *sw, int first, int count, int slab)
 {
-    for (int ring = first; ring < first + count; ring++)
-        if (sw->depth[ring])
-            sw->slab[(slab + sw->lead[ring]) & (COP_SLOTS - 1)][ring] =
+    for (int ring = first; !COP_FIXED_RINGS && ring < first + count; ring++)
+        if (sw->depth[ring]) {
+            const int slot = (slab + sw->lead[ring]) & (COP_SLOTS - 1);
+            sw->slab[slot][ring] = sw->slab[slot + COP_SLOTS][ring] =
                 sw->spare[--sw->spares] + cop_ring_margin(sw, ring);
+        }
 }
 
 /* Takes back their oldest slabs. */
 COP_INLINE void cop_retire_slabs(cop_sweep *sw, int first, int count, int slab)
 {
-    for (int ring = first; ring < first + count; ring++)
+    for (int ring = first; !COP_FIXED_RINGS && ring < first + count; ring++)
         if (sw->depth[ring])
             sw->spare[sw->spares++] =
                 sw->slab[(slab + sw->lead[ring] - sw->depth[ring] + 1) & (COP_SLOTS - 1)][ring] -
                 cop_ring_margin(sw, ring);
 }
 
+static void cop_fix_rings(cop_sweep *sw, double *origin)
+{
+    for (int ring = 0; ring < COP_RINGS; ring++) {
+        for (int slot = 0; sw->depth[ring] && slot < 2 * COP_SLOTS; slot++)
+            sw->slab[slot][ring] = origin + cop_rows_size(sw, slot & (sw->depth[ring] - 1)) +
+                                   cop_ring_margin(sw, ring);
+        origin += cop_rows_size(sw, sw->depth[ring]);
+    }
+}
+
 /* Deals out the workspace, as if the faces had just left the slab before `first`. */
 static void cop_place_rings(cop_sweep *sw, int first)
 {
     double *origin = sw->step->workspace + COP_RING_GUARD + cop_rows_size(sw, cop_halo_rows(sw));
+    if (COP_FIXED_RINGS) {
+        cop_fix_rings(sw, origin);
+        return;
+    }
     sw->spares = cop_slab_count(sw);
     for (int n = 0; n < sw->spares; n++)
         sw->spare[sw->spares - 1 - n] =

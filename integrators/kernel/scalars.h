@@ -13,21 +13,16 @@
 /* Jumps of a fraction below about the root of this are round-off, and sway no other scalar. */
 #define COP_SCALAR_NOISE 1e-22
 
-/* The velocity of the carrier along an axis. */
-COP_INLINE cop_vec cop_carrier_velocity(cop_cursor at, int axis)
-{
-    cop_state flux;
-    cop_get_flux(at, axis, flux);
-    return flux[0] / cop_ring_get(at, COP_RING_U, 0);
-}
-
 /* The speed alpha of the scalars' split fluxes. */
 COP_INLINE cop_vec cop_scalar_speed(cop_cursor at, int axis)
 {
     if (at.sweep->scheme.splitting != COP_WAVE_SPLITTING)
         return cop_split_speed(at, axis);
-    cop_vec alpha = cop_max(cop_abs(cop_carrier_velocity(at, axis)),
-                            cop_abs(cop_carrier_velocity(cop_shifted(at, axis, 1), axis)));
+    cop_vec drift[2];
+    COP_EACH (side, 2)
+        drift[side] = cop_ring_beside(at, axis, side, COP_RING_SPEED, axis) -
+                      cop_ring_beside(at, axis, side, COP_RING_SPEED, COP_SOUND);
+    cop_vec alpha = cop_max(drift[0], drift[1]);
     const cop_vec shock = cop_face_shock(at, axis);
     if (__builtin_expect(cop_bits(shock > 0) != 0, 0))
         cop_raise_speeds(at, axis, shock, 1, &alpha);
@@ -103,7 +98,7 @@ static void cop_share_factors(const cop_sweep *sw, cop_vec jump[][2][4], int sid
     cop_weno_factors(&sw->weno, sw->weno.path, beta, factor);
 }
 
-/* Replaces the stored fluxes of the lanes that are not smooth by WENO's. */
+/* Replaces the stored parts in the lanes that are not smooth by WENO's. */
 COP_STAGE void cop_rough_scalars(const cop_sweep *sw, int i, int j, int slab, int axis,
                                  cop_vec alpha, cop_mask smooth)
 {
@@ -124,18 +119,16 @@ COP_STAGE void cop_rough_scalars(const cop_sweep *sw, int i, int j, int slab, in
         const cop_vec beyond =
             cop_fma(scale * (1.0 / 6), correction,
                     cop_fma(-fraction, central, cop_central_fourth(at, axis, f, v)));
-        const cop_vec flux = cop_fma(fraction, cop_ring_get(at, COP_RING_FACE + axis, 0), beyond);
         cop_ring_put(at, COP_RING_FACE + axis, v,
-                     cop_select(smooth, cop_ring_get(at, COP_RING_FACE + axis, v), flux));
+                     cop_select(smooth, cop_ring_get(at, COP_RING_FACE + axis, v), beyond));
     }
 }
 
-/* Stores the fluxes with the linear weights. Returns the lanes in which all scalars are smooth. */
+/* Stores them with the linear weights. Returns the lanes in which all scalars are smooth. */
 COP_INLINE cop_mask cop_smooth_scalars(cop_cursor at, int axis, cop_vec alpha)
 {
     const cop_sweep *sw = at.sweep;
     const int f = COP_RING_AVERAGE + axis, u = sw->split_state;
-    const cop_vec carried = cop_ring_get(at, COP_RING_FACE + axis, 0);
     const cop_vec central = cop_central_sixth(at, axis, f, 0);
     const cop_vec fifth = cop_fifth_difference(at, axis, u, 0);
     const double tolerance = 0.5 * sw->scheme.smooth_below;
@@ -147,10 +140,23 @@ COP_INLINE cop_mask cop_smooth_scalars(cop_cursor at, int axis, cop_vec alpha)
         const cop_vec beyond =
             cop_fma(alpha * (-1.0 / 60), wave,
                     cop_fma(-fraction, central, cop_central_sixth(at, axis, f, v)));
-        cop_ring_put(at, COP_RING_FACE + axis, v, cop_fma(fraction, carried, beyond));
+        cop_ring_put(at, COP_RING_FACE + axis, v, beyond);
         smooth &= cop_abs(wave) < cop_fma(tolerance, cop_pair_sum(at, axis, 0, u, v), noise);
     }
     return smooth;
+}
+
+/* Stores the part of each scalar's flux that does not depend on the carrier's. */
+COP_INLINE void cop_reconstruct_scalars(cop_cursor at, int axis, unsigned lanes)
+{
+    const cop_sweep *sw = at.sweep;
+    if (COP_VARS(&sw->law) == COP_NVAR)
+        return;
+    const cop_vec alpha = cop_scalar_speed(at, axis);
+    const cop_mask smooth =
+        sw->scheme.smooth_below > 0 ? cop_smooth_scalars(at, axis, alpha) : (cop_mask){0};
+    if (~cop_bits(smooth) & lanes)
+        cop_rough_scalars(sw, at.i, at.j, at.slab, axis, alpha, smooth);
 }
 
 /* A scalar's flux is safe between `least` and `most`, and `base` lies between them. */
@@ -215,45 +221,55 @@ COP_STAGE void cop_bound_scalars(const cop_sweep *sw, int i, int j, int slab, in
     }
 }
 
-COP_INLINE cop_mask cop_scalars_are_safe(cop_cursor at, int axis)
+/* A quick test that a scalar's flux is well within its range, for the cell limiter. */
+COP_INLINE cop_mask cop_is_plainly_safe(cop_cursor at, int axis, int v, cop_vec carried,
+                                        cop_vec beyond)
 {
-    cop_mask safe = cop_splat(0.0) == 0;
-    COP_FOR_SCALARS (&at.sweep->law, v) {
-        const cop_scalar_range range = cop_safe_range(at, axis, v);
-        const cop_vec flux = cop_ring_get(at, COP_RING_FACE + axis, v);
-        safe &= (flux >= range.least) & (flux <= range.most);
+    cop_vec room[2];
+    COP_EACH (side, 2) {
+        const cop_vec scalar = cop_ring_beside(at, axis, side, COP_RING_LOW, v);
+        room[side] = cop_min(scalar, cop_ring_beside(at, axis, side, COP_RING_LOW, 0) - scalar);
     }
-    return safe;
+    const cop_vec upwinding = 0.5 * cop_abs(carried) * cop_jump(at, axis, 0, COP_RING_PRIMITIVE, v);
+    return cop_abs(beyond + upwinding) <=
+           0.99 * at.sweep->scalar_spare[axis] * cop_min(room[0], room[1]);
 }
 
-COP_INLINE void cop_scalar_faces_along(const cop_sweep *sw, int axis, int slab)
+COP_INLINE void cop_finish_scalars(cop_cursor at, int axis)
 {
-    const int width = sw->cells[0];
-    for (int j = COP_DIM == 3 && axis == 1 ? -1 : 0; j < cop_row_count(sw); j++)
-        for (cop_cursor at = cop_cursor_at(sw, axis == 0 ? -1 : 0, j, slab); at.i < width;
-             at.i += COP_LANES) {
-            const unsigned lanes = cop_lanes_within(at, -1, width);
-            const cop_vec alpha = cop_scalar_speed(at, axis);
-            const cop_mask smooth =
-                sw->scheme.smooth_below > 0 ? cop_smooth_scalars(at, axis, alpha) : (cop_mask){0};
-            if (~cop_bits(smooth) & lanes)
-                cop_rough_scalars(sw, at.i, j, slab, axis, alpha, smooth);
-            if (sw->scheme.limiter && ~cop_bits(cop_scalars_are_safe(at, axis)) & lanes)
-                cop_bound_scalars(sw, at.i, j, slab, axis);
-        }
+    const cop_sweep *sw = at.sweep;
+    const cop_vec carried = cop_ring_get(at, COP_RING_FACE + axis, 0);
+    unsigned unsafe = 0;
+    COP_FOR_SCALARS (&sw->law, v) {
+        const cop_vec beyond = cop_ring_get(at, COP_RING_FACE + axis, v);
+        const cop_vec flux = cop_fma(cop_face_fraction(at, axis, v), carried, beyond);
+        cop_ring_put(at, COP_RING_FACE + axis, v, flux);
+        if (!sw->scheme.limiter ||
+            (sw->limits_cells && cop_all(cop_is_plainly_safe(at, axis, v, carried, beyond))))
+            continue;
+        const cop_scalar_range range = cop_safe_range(at, axis, v);
+        unsafe |= cop_bits(((flux >= range.least) & (flux <= range.most)) == 0);
+    }
+    if (unsafe && (unsafe & cop_lanes_within(at, -1, sw->cells[0])))
+        cop_bound_scalars(sw, at.i, at.j, at.slab, axis);
 }
 
-/* Follows cop_find_faces, once the carrier's fluxes are final. */
-COP_STAGE void cop_find_scalar_faces(const cop_sweep *restrict sw, int slab)
+/* Completes the scalars' fluxes through the faces of cop_find_faces, once the carrier's are final.
+ */
+COP_STAGE void cop_finish_scalar_faces(const cop_sweep *restrict sw, int slab)
 {
     COP_FOR_AXES (a)
-        if (slab >= (a == COP_LAST_AXIS ? -1 : 0))
-            cop_scalar_faces_along(sw, a, slab);
+        for (int j = COP_DIM == 3 && a == 1 ? -1 : 0;
+             slab >= (a == COP_LAST_AXIS ? -1 : 0) && j < cop_row_count(sw); j++)
+            for (cop_cursor at = cop_cursor_at(sw, a == 0 ? -1 : 0, j, slab); at.i < sw->cells[0];
+                 at.i += COP_LANES)
+                cop_finish_scalars(at, a);
 }
 
 #else
 #define cop_predict_scalars(sw, slab) ((void)0)
-#define cop_find_scalar_faces(sw, slab) ((void)0)
+#define cop_reconstruct_scalars(at, axis, lanes) ((void)0)
+#define cop_finish_scalar_faces(sw, slab) ((void)0)
 #endif
 
 #endif

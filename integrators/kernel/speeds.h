@@ -26,7 +26,8 @@ COP_STAGE void cop_find_speeds(const cop_sweep *restrict sw, int slab)
         if (COP_KEEPS_ROWS)
             cop_put_own(at, COP_RING_PRIMITIVE, w);
         COP_FOR_SCALARS (eq, v)
-            cop_ring_put(at, COP_RING_PRIMITIVE, v, cop_ring_get(at, COP_RING_U, v) / u[0]);
+            cop_ring_put(at, COP_RING_PRIMITIVE, v,
+                         cop_fraction(cop_ring_get(at, COP_RING_U, v), u[0]));
         cop_vec drift[COP_DIM], sound = system_speeds(&eq->constants, w, drift);
         COP_FOR_AXES (a)
             cop_ring_put(at, COP_RING_SPEED, a, cop_abs(drift[a]) + sound);
@@ -48,19 +49,34 @@ COP_INLINE void cop_get_primitive(cop_cursor at, cop_state w)
         system_to_primitive(&at.sweep->law.constants, u, w);
 }
 
+/* Whether each cell holds the very state of its neighbours along the axes. */
+COP_INLINE cop_mask cop_is_level(cop_cursor at)
+{
+    cop_mask same = cop_splat(0.0) == 0;
+    COP_FOR_OWN (v)
+        COP_FOR_AXES (a)
+            COP_EACH (side, 2)
+                same &= cop_ring_beside(at, a, 2 * side - 1, COP_RING_U, v) ==
+                        cop_ring_get(at, COP_RING_U, v);
+    return same;
+}
+
 /* The shock sensor: 0 where the pressure is smooth along every axis, and 1 at a jump. Slow waves
- * along a shock need the fast ones' damping, or they grow into carbuncles. */
+ * along a shock need the fast ones' damping, or they grow into carbuncles. It is -1 in level cells,
+ * if the sweep leaves those still. */
 COP_STAGE void cop_find_shocks(const cop_sweep *restrict sw, int slab)
 {
+    const double onset = 0.02, full = 0.07; /* second differences, over the pressure */
     COP_FOR_REGION (at, sw, ((cop_reach){1, 0}), slab) {
-        const cop_vec here = cop_ring_get(at, COP_RING_SPEED, COP_PRESSURE);
         cop_vec bend = cop_splat(0.0);
         COP_FOR_AXES (a)
             bend = cop_max(bend,
                            cop_abs(cop_second_difference(at, a, 1, COP_RING_SPEED, COP_PRESSURE)));
-        const cop_vec shock = 20 * (bend / here - 0.02);
-        cop_ring_put(at, COP_RING_SHOCK, 0,
-                     cop_min(cop_max(shock, cop_splat(0.0)), cop_splat(1.0)));
+        cop_vec shock = bend / cop_ring_get(at, COP_RING_SPEED, COP_PRESSURE) - onset;
+        shock = cop_min(cop_max(shock * (1 / (full - onset)), cop_splat(0.0)), cop_splat(1.0));
+        if (sw->keeps_still && cop_bits(bend == 0))
+            shock = cop_select(cop_is_level(at), -1.0, shock);
+        cop_ring_put(at, COP_RING_SHOCK, 0, shock);
     }
 }
 
@@ -84,7 +100,7 @@ COP_INLINE cop_vec cop_split_speed(cop_cursor at, int axis)
                : cop_max(cop_face_speed(at, axis), cop_splat(COP_LEAST_ALPHA));
 }
 
-/* The shock sensor at the upper face; 0 without wave splitting. */
+/* The shock sensor at the upper face: -1 between level cells, and 0 without wave splitting. */
 COP_INLINE cop_vec cop_face_shock(cop_cursor at, int axis)
 {
     return COP_SPLITS_WAVES && at.sweep->scheme.splitting == COP_WAVE_SPLITTING
@@ -109,7 +125,7 @@ COP_INLINE void cop_raise_speeds(cop_cursor at, int axis, cop_vec shock, int cou
 {
     const cop_vec fastest = cop_speed_nearby(at, axis);
     COP_EACH (v, count)
-        alpha[v] = cop_fma(shock, fastest - alpha[v], alpha[v]);
+        alpha[v] = cop_fma(cop_max(shock, cop_splat(0.0)), fastest - alpha[v], alpha[v]);
 }
 
 /* How far a cell lies in a strong shock whose front runs along `axis`, from 0 to 1. */

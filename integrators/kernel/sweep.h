@@ -47,6 +47,12 @@ enum {
     COP_RINGS = COP_RING_FACE + COP_DIM
 };
 
+/* For each row of a slab, the cells from `first` up to `end`. Row j is at COP_SPAN_ORIGIN + j. */
+enum { COP_SPAN_ORIGIN = COP_DIM == 3 ? 16 : 0, COP_SPAN_ROWS = COP_DIM == 3 ? 80 : 1 };
+typedef struct {
+    int16_t first[COP_SPAN_ROWS], end[COP_SPAN_ROWS];
+} cop_spans;
+
 typedef struct {
     cop_law law;
     cop_scheme scheme;
@@ -62,6 +68,9 @@ typedef struct {
     bool sourced, forced;
     bool hybrid;       /* faces choose between the linear flux and WENO's */
     double per_smooth; /* 1 / scheme.smooth_below */
+    /* Level cells exchange their own flux F(U). Gas ahead of a front then feels nothing until the
+     * front is two cells away, where the stencil would send it noise from seven. */
+    bool keeps_still, skips_still;
     bool limits_faces, limits_cells;
     double scalar_spare[COP_DIM]; /* the flux that a face may take of a cell's scalar, per unit */
     bool even[COP_NVAR];          /* the variable is no component of a vector */
@@ -70,10 +79,13 @@ typedef struct {
     int plain_flux;  /* the first of the rings that keep F(U) */
     int split_state; /* the ring of the state in the split fluxes */
     int lead[COP_RINGS], depth[COP_RINGS];
-    double *slab[COP_SLOTS][COP_RINGS];       /* cell (0, 0) of slab s is at [s % COP_SLOTS] */
+    /* Cell (0, 0) of slab s is at [s % COP_SLOTS], and again COP_SLOTS further, so that the slabs
+     * beside one lie at constant offsets. */
+    double *slab[2 * COP_SLOTS][COP_RINGS];
     double *spare[COP_MAX_DEPTH * COP_RINGS]; /* a stack of the slabs that no ring holds */
     int spares;
-    uint64_t troubled[COP_SLOTS]; /* a bit for each row with a bad cell */
+    cop_spans disturbed[COP_SLOTS], stirred[COP_SLOTS]; /* see spans.h */
+    uint64_t troubled[COP_SLOTS];                       /* a bit for each row with a bad cell */
     int64_t limited_faces, limited_sources, spoiled_cells;
 } cop_sweep;
 
@@ -84,13 +96,13 @@ typedef struct {
 typedef struct {
     const cop_sweep *sweep;
     int i, j, slab; /* j is 0 in 2D */
-    int di, dj;
+    int di, dj, dslab;
     int scalar; /* which one variable COP_SCALAR means */
 } cop_cursor;
 
 COP_INLINE cop_cursor cop_cursor_at(const cop_sweep *sw, int i, int j, int slab)
 {
-    return (cop_cursor){sw, i, j, slab, 0, 0, 0};
+    return (cop_cursor){sw, i, j, slab, 0, 0, 0, 0};
 }
 
 /* The same cells, for the rings that hold no scalars. */
@@ -104,14 +116,14 @@ COP_INLINE cop_cursor cop_shifted(cop_cursor at, int axis, int cells)
 {
     at.di += axis == 0 ? cells : 0;
     at.dj += axis == 1 && COP_DIM == 3 ? cells : 0;
-    at.slab += axis == COP_LAST_AXIS ? cells : 0;
+    at.dslab += axis == COP_LAST_AXIS ? cells : 0;
     return at;
 }
 
 /* The first cell's index along an axis, counted in the box. */
 COP_INLINE int cop_index_along(cop_cursor at, int axis)
 {
-    return axis == 0 ? at.i + at.di : axis == COP_LAST_AXIS ? at.slab : at.j + at.dj;
+    return axis == 0 ? at.i + at.di : axis == COP_LAST_AXIS ? at.slab + at.dslab : at.j + at.dj;
 }
 
 /* Variable 0 of that cell in a field of the step's block. */
@@ -133,7 +145,9 @@ COP_INLINE ptrdiff_t cop_row_stride(const cop_sweep *sw)
 COP_INLINE double *cop_ring_address(cop_cursor at, int ring, int v)
 {
     const ptrdiff_t row = cop_row_stride(at.sweep);
-    double *cell = at.sweep->slab[at.slab & (COP_SLOTS - 1)][ring] + (at.j * row + at.i);
+    double *const(*slabs)[COP_RINGS] =
+        at.sweep->slab + COP_SLOTS / 2 + ((at.slab - COP_SLOTS / 2) & (COP_SLOTS - 1));
+    double *cell = slabs[at.dslab][ring] + (at.j * row + at.i);
     /* Holds the compiler to one register per slab, with the rest as constant displacements. */
     __asm__("" : "+r"(cell));
     if (COP_CARRIES && v >= COP_SCALAR)
@@ -287,6 +301,8 @@ COP_INLINE int cop_row_count(const cop_sweep *sw)
 /* A bit for each lane of the cursor's vector that lies in [first, end) along x. */
 COP_INLINE unsigned cop_lanes_within(cop_cursor at, int first, int end)
 {
+    if (__builtin_expect(at.i >= first && at.i + COP_LANES <= end, 1))
+        return (1U << COP_LANES) - 1;
     const int skipped = cop_max_int(first - at.i, 0), lanes = cop_min_int(end - at.i, COP_LANES);
     return lanes <= skipped ? 0 : (1U << lanes) - (1U << skipped);
 }
@@ -306,22 +322,47 @@ COP_INLINE bool cop_is_own_row(const cop_sweep *sw, int j, int slab)
 COP_INLINE int cop_count_cells(cop_cursor at, unsigned lanes)
 {
     const cop_sweep *sw = at.sweep;
+    if (__builtin_expect((lanes & ((1U << COP_LANES) - 1)) == 0, 1))
+        return 0;
     lanes &= cop_lanes_within(at, sw->own.lo[0], sw->own.hi[0]);
-    return lanes && cop_is_own_row(sw, at.j, at.slab) ? __builtin_popcount(lanes) : 0;
+    return cop_is_own_row(sw, at.j, at.slab) ? __builtin_popcount(lanes) : 0;
+}
+
+/* The first vector of a row with this reach, and the end of its cells; if `stirred`, within the
+ * sweep's spans. */
+COP_INLINE int cop_first_vector(const cop_sweep *sw, int reach, int j, int slab, bool stirred)
+{
+    const int start = cop_row_start(reach);
+    const int skipped =
+        stirred
+            ? cop_max_int(sw->stirred[slab & (COP_SLOTS - 1)].first[COP_SPAN_ORIGIN + j] - start, 0)
+            : 0;
+    return start + (skipped & -COP_LANES);
+}
+
+COP_INLINE int cop_row_end(const cop_sweep *sw, int reach, int j, int slab, bool stirred)
+{
+    const int end = sw->cells[0] + reach;
+    return stirred ? cop_min_int(end, sw->stirred[slab & (COP_SLOTS - 1)].end[COP_SPAN_ORIGIN + j])
+                   : end;
 }
 
 /* Moves the cursor `at` over a region's part of one slab, so many times with one scalar after
  * another. Lanes beyond the region hold anything. */
-#define COP_FOR_PASSES(at, sw, shape, slab, passes)                                                \
+#define COP_FOR_PASSES(at, sw, shape, slab, passes, stirred)                                       \
     for (int j_ = -cop_row_halo(shape); j_ < cop_row_count(sw) + cop_row_halo(shape); j_++)        \
-        for (int reach_ = cop_row_reach(sw, shape, j_, slab), pass_ = 0;                           \
-             reach_ >= 0 && (pass_ == 0 || pass_ < (passes)); pass_++)                             \
-            for (cop_cursor at = {sw, cop_row_start(reach_), j_, slab, 0, 0, pass_};               \
-                 (at).i < (sw)->cells[0] + reach_; (at).i += COP_LANES)
+        for (int reach_ = cop_row_reach(sw, shape, j_, slab), pass_ = 0,                           \
+                 end_ = cop_row_end(sw, reach_, j_, slab, stirred);                                \
+             reach_ >= 0 && pass_ < cop_max_int(passes, 1); pass_++)                               \
+            for (cop_cursor at = {sw, cop_first_vector(sw, reach_, j_, slab, stirred), j_, slab,   \
+                                  0, 0, 0, pass_};                                                 \
+                 (at).i < end_; (at).i += COP_LANES)
 
-/* Once, and once for each scalar. */
-#define COP_FOR_REGION(at, sw, shape, slab) COP_FOR_PASSES (at, sw, shape, slab, 1)
+/* Once; once for each scalar; and the same within the spans. */
+#define COP_FOR_REGION(at, sw, shape, slab) COP_FOR_PASSES (at, sw, shape, slab, 1, false)
 #define COP_FOR_STATES(at, sw, shape, slab)                                                        \
-    COP_FOR_PASSES (at, sw, shape, slab, COP_VARS(&(sw)->law) - COP_NVAR)
+    COP_FOR_PASSES (at, sw, shape, slab, COP_VARS(&(sw)->law) - COP_NVAR, false)
+#define COP_FOR_STIRRED(at, sw, shape, slab)                                                       \
+    COP_FOR_PASSES (at, sw, shape, slab, COP_VARS(&(sw)->law) - COP_NVAR, !COP_CARRIES)
 
 #endif

@@ -70,15 +70,16 @@ COP_STAGE void cop_store_fluxes(const cop_sweep *restrict sw, cop_reach shape, i
 COP_INLINE void cop_five_point_rate(cop_cursor at, cop_state rate)
 {
     const cop_sweep *sw = at.sweep;
-    const bool rough = sw->scheme.taylor_limiter && cop_is_rough(at);
+    bool rough = false;
     cop_vec calm[COP_DIM], narrow[COP_DIM], wide[COP_DIM];
     COP_FOR_AXES (a) {
         calm[a] = cop_splat(1.0);
         narrow[a] = cop_splat(0.0);
-    }
-    if (__builtin_expect(rough, 0))
-        COP_FOR_AXES (a)
+        if (sw->scheme.taylor_limiter && __builtin_expect(cop_is_rough(at, a), 0)) {
+            rough = true;
             cop_weigh_jumps(at, a, &calm[a], &narrow[a]);
+        }
+    }
     COP_FOR_AXES (a) {
         if (sw->scheme.taylor_limiter)
             cop_ring_put(cop_cursor_of_gas(at), COP_RING_CALM, a, calm[a]);
@@ -121,7 +122,7 @@ COP_INLINE void cop_get_fluxes(cop_cursor at, const cop_state u, cop_state f[COP
 COP_STAGE void cop_first_derivatives(const cop_sweep *restrict sw, int slab)
 {
     const cop_law *eq = &sw->law;
-    COP_FOR_STATES (at, sw, ((cop_reach){3, 2}), slab) {
+    COP_FOR_STIRRED (at, sw, ((cop_reach){3, 2}), slab) {
         cop_state u, a, moved, ahead[COP_DIM], behind[COP_DIM];
         cop_five_point_rate(at, a);
         if (sw->mean_weight != 0) {
@@ -157,7 +158,7 @@ COP_INLINE cop_vec cop_lift(cop_cursor at, int axis, int v, cop_vec f_tt)
 COP_STAGE void cop_second_derivatives(const cop_sweep *restrict sw, int slab)
 {
     const cop_law *eq = &sw->law;
-    COP_FOR_STATES (at, sw, ((cop_reach){3, 1}), slab) {
+    COP_FOR_STIRRED (at, sw, ((cop_reach){3, 1}), slab) {
         cop_state b, f_tt[COP_DIM];
         cop_three_point_rate(at, COP_RING_F1, b);
         cop_add_source_rate(at, 1, b);
@@ -295,13 +296,13 @@ COP_STAGE void cop_average_fluxes(const cop_sweep *restrict sw, int slab)
 {
     const cop_reach shape = {3, 0};
     if (sw->scheme.integrator != COP_SFPIF4)
-        COP_FOR_STATES (at, sw, shape, slab)
+        COP_FOR_STIRRED (at, sw, shape, slab)
             cop_average_fluxes_at(at, 3, false);
     else if (sw->scheme.taylor_limiter)
-        COP_FOR_STATES (at, sw, shape, slab)
+        COP_FOR_STIRRED (at, sw, shape, slab)
             cop_average_fluxes_at(at, 4, true);
     else
-        COP_FOR_STATES (at, sw, shape, slab)
+        COP_FOR_STIRRED (at, sw, shape, slab)
             cop_average_fluxes_at(at, 4, false);
 }
 

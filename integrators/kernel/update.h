@@ -71,12 +71,14 @@ COP_INLINE cop_vec cop_half_cubic(cop_cursor at, int v, cop_vec next)
     return u + cop_fma(1.0 / 8, next - u, drift);
 }
 
-/* That cubic, or the mean of its ends where it is not admissible. */
+/* That cubic, or the mean of its ends where it is not admissible or the cell is still. */
 COP_INLINE void cop_half_step(cop_cursor at, const cop_state next, cop_state half)
 {
     COP_FOR_OWN (v)
         half[v] = cop_half_cubic(at, v, next[v]);
-    const cop_mask good = cop_is_sound(&at.sweep->law, half);
+    cop_mask good = cop_is_sound(&at.sweep->law, half);
+    if (at.sweep->keeps_still)
+        good &= cop_ring_get(at, COP_RING_SHOCK, 0) >= 0;
     COP_FOR_OWN (v)
         half[v] = cop_select(good, half[v], 0.5 * (cop_ring_get(at, COP_RING_U, v) + next[v]));
     cop_tidy(&at.sweep->law, half);
