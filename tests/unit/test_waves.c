@@ -52,8 +52,13 @@ static void waves_diagonalise_the_jacobian(void **unused)
     cop_vec drift[COP_DIM], sound = system_speeds(&constants, w, drift);
     for (int axis = 0; axis < COP_DIM; axis++) {
         double fastest = 0;
-        for (int wave = 0; wave < COP_NVAR; wave++)
-            fastest = fmax(fastest, fabs(check_wave(w, axis, wave)));
+        cop_state stated;
+        system_wave_speeds(&constants, axis, w, sound, stated);
+        for (int wave = 0; wave < COP_NVAR; wave++) {
+            const double speed = check_wave(w, axis, wave);
+            assert_near(stated[wave], speed);
+            fastest = fmax(fastest, fabs(speed));
+        }
         assert_near(cop_abs(drift[axis]) + sound, fastest);
     }
 }
