@@ -64,6 +64,7 @@ install_headers(
   'integrators/kernels.h',
   'integrators/step.h',
   'integrators/weno.h',
+  'physics/source.h',
   'physics/system.h',
   'problems/problem.h',
   subdir: 'coppice', preserve_path: true)

@@ -5,6 +5,8 @@
 #include "amr/transfer.h"
 #include "base/clock.h"
 
+enum { NEARBY = 4 }; /* cells along an edge, from which one that an advance spoiled is repaired */
+
 /* Completes a patch whose fluxes are final. Returns whether it is sound. */
 static bool finish_patch(const cop_stepper *stepper, const cop_round *round, int patch)
 {
@@ -98,6 +100,7 @@ static cop_task describe_task(const cop_stepper *stepper, const cop_substep *sub
         .fastest = stepper->fastest[block->level],
         .state = operations->place(operations->context, block->cells, scratch->workspace),
         .workspace = scratch->workspace,
+        .kept = &stepper->kept[block - stepper->blocks.block],
     };
     aim_at_buffers(stepper, block, stepper->mesh->grid.patch, scratch->tiles, &task);
     want_face_fluxes(stepper, block, scratch->faces, &task);
@@ -131,7 +134,7 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
         cop_patch_work *work = &stepper->work[block->patch[n]];
         work->survey.events = n == 0 ? events : (cop_events){0};
         if (events.spoiled_cells > 0)
-            cop_repair_patch(&operations->rules, &stepper->mesh->grid, work->latest,
+            cop_repair_patch(&operations->rules, &stepper->mesh->grid, NEARBY, work->latest,
                              scratch->patches);
         if (!awaits_correction(stepper, block->patch[n]))
             finish_patch(stepper, round, block->patch[n]);
@@ -146,7 +149,8 @@ static void correct_patch(const cop_stepper *stepper, const cop_round *round, in
     cop_flux_correct(stepper->fluxes, patch, work->latest, scratch);
     /* A carried variable may leave its bounds in a state that is sound otherwise. */
     if ((!finish_patch(stepper, round, patch) || rules->carried > 0) &&
-        cop_repair_patch(rules, &stepper->mesh->grid, work->latest, scratch))
+        cop_repair_patch(rules, &stepper->mesh->grid, stepper->mesh->grid.patch, work->latest,
+                         scratch))
         cop_survey_patch(stepper, patch, work->time);
 }
 

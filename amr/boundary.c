@@ -12,6 +12,22 @@ cop_box cop_box_inside(const cop_grid *grid, int level, cop_box box)
     return box;
 }
 
+cop_box cop_layer_beyond(const cop_grid *grid, int level, cop_box box, int axis, int side)
+{
+    const bool ends = side ? box.hi[axis] == cop_level_cells(grid, level, axis) : box.lo[axis] == 0;
+    box.lo[axis] = side ? box.hi[axis] : -1;
+    box.hi[axis] = box.lo[axis] + (ends && !cop_is_periodic(grid, axis));
+    return box;
+}
+
+cop_box cop_widen_layer(const cop_grid *grid, int level, cop_box layer, int axis, int margin)
+{
+    cop_box wider = cop_box_inside(grid, level, cop_box_grow(layer, grid->dim, margin));
+    wider.lo[axis] = layer.lo[axis];
+    wider.hi[axis] = layer.hi[axis];
+    return wider;
+}
+
 static int strips_in_a_line(cop_box ghosts, int axis)
 {
     return (cop_box_extent(ghosts, cop_strip_axis(axis)) - 1) / COP_STRIP_COLUMNS + 1;
@@ -71,19 +87,30 @@ static void extend_variable(const wall *w, cop_boundary kind, cop_box ghosts, in
     }
 }
 
+static cop_strip strip_of(const wall *w, cop_box ghosts)
+{
+    const int back[3] = {-w->origin[0], -w->origin[1], -w->origin[2]};
+    return (cop_strip){
+        w->level, w->axis, w->side, cop_box_from(ghosts, back), cop_field_from(w->cells, ghosts.lo),
+        w->time};
+}
+
 static void extend(const wall *w, cop_boundary kind, cop_box ghosts)
 {
     for (int v = 0; v < w->rules->nvar; v++)
         extend_variable(w, kind, ghosts, v);
+    if (kind != COP_REFLECT || w->rules->wall == NULL)
+        return;
+    for (int n = 0; n < cop_strip_count(ghosts, w->axis); n++) {
+        const cop_strip strip = strip_of(w, cop_strip_cells(ghosts, w->axis, n));
+        w->rules->wall(w->rules->context, &strip);
+    }
 }
 
 static void fill_strip(const wall *w, cop_box ghosts)
 {
     const int along = cop_strip_axis(w->axis);
-    const int back[3] = {-w->origin[0], -w->origin[1], -w->origin[2]};
-    const cop_strip strip = {
-        w->level, w->axis, w->side, cop_box_from(ghosts, back), cop_field_from(w->cells, ghosts.lo),
-        w->time};
+    const cop_strip strip = strip_of(w, ghosts);
     cop_boundary kinds[COP_STRIP_COLUMNS];
     w->rules->boundary(w->rules->context, &strip, kinds);
     const int columns = cop_box_extent(ghosts, along);

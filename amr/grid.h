@@ -82,6 +82,15 @@ static inline bool cop_is_periodic(const cop_grid *grid, int axis)
     return axis < grid->dim && grid->boundary[axis][0] == COP_PERIODIC;
 }
 
+/* The centre of a cell, or of its image in a periodic domain. */
+static inline double cop_cell_centre(const cop_grid *grid, int level, int axis, int cell)
+{
+    int cells = cop_level_cells(grid, level, axis);
+    if ((cell < 0 || cell >= cells) && cop_is_periodic(grid, axis))
+        cell -= cop_floor_div(cell, cells) * cells;
+    return cop_coordinate(grid, level, axis, cell + 0.5);
+}
+
 /* Moves `key` into the domain along periodic axes. Returns whether it then lies inside. */
 static inline bool cop_key_wrap(const cop_grid *grid, cop_key *key)
 {

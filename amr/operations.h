@@ -12,12 +12,21 @@
 typedef struct {
     double along[3]; /* the fastest signal along each axis */
     double sum_rate; /* the most cells of level 0 that one crosses in unit time, on all axes */
+    double pull;     /* the largest acceleration in cells of level 0, summed over the axes */
+    double pace;     /* substeps in unit time that sources ask for, on whatever level */
 } cop_speeds;
+
+/* What the operations remember of a patch until the mesh changes. It starts zeroed. */
+typedef struct {
+    bool taken;
+    double acceleration[3]; /* the largest along each axis */
+} cop_patch_notes;
 
 /* What happened in some advances. Those of several parts merge by their sums. */
 typedef struct {
     int64_t limited_faces;
-    int64_t spoiled_cells; /* that are not admissible, and should be repaired from those nearby */
+    int64_t limited_sources; /* cells that could not bear their whole source */
+    int64_t spoiled_cells;   /* that are not admissible, and should be repaired from those nearby */
 } cop_events;
 
 /* One block, to be advanced from `time` by `dt`. Fields are counted from its lower corner. */
@@ -32,6 +41,7 @@ typedef struct {
     /* Receive the fluxes through the block's faces; `data` is NULL if unwanted. */
     cop_field face_flux[3][2];
     double *workspace;
+    double **kept; /* NULL at first; memory left here stays the block's until the mesh changes */
 } cop_task;
 
 /* Cells whose need for refinement is to be estimated. */
@@ -73,6 +83,9 @@ typedef struct {
     bool (*survey)(const void *context, const double *cells, size_t count, cop_speeds *speeds);
     /* The same for what the boundaries bring to a patch. */
     bool (*survey_inflow)(const void *context, cop_key key, double time, cop_speeds *speeds);
+    /* The same for the forces and sources in a sound patch, after those two. May be NULL. */
+    void (*survey_sources)(const void *context, cop_key key, const double *state, double time,
+                           cop_patch_notes *notes, cop_speeds *speeds);
     /* The longest substep that `level` can take at these speeds; may be infinite. */
     double (*stable_substep)(const void *context, const cop_speeds *speeds, int level);
     /* Fills a dense array with one number for each of the window's cells. May be NULL. */

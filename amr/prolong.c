@@ -18,7 +18,7 @@ typedef struct {
     ptrdiff_t row, plane; /* strides of the stencil */
     ptrdiff_t first, end; /* the stretch of a plane that holds its parents */
     ptrdiff_t child;      /* the stride between children in `result` */
-    double *result;       /* [child][variable][plane] */
+    double *result; /* [child][variable][plane]; one more variable has the carrier unlimited */
     double *dz;
     slopes of_w, of_dz;
     bool *verdicts; /* [child][plane] */
@@ -68,42 +68,47 @@ COP_INLINE void split_along_z(const sheet *s, ptrdiff_t i, cop_vec departure[8])
 
 /* Positive where the fourth difference is large beside the first: at a jump, and in waves of
  * fewer than about twelve cells. */
-COP_INLINE cop_vec roughness(const double *w, ptrdiff_t step)
+COP_INLINE cop_vec roughness(const cop_vec w[5])
 {
-    cop_vec centre = cop_load(w), up = cop_load(w + step) - centre,
-            down = cop_load(w - step) - centre;
-    cop_vec outer = (cop_load(w + 2 * step) - centre) + (cop_load(w - 2 * step) - centre);
+    cop_vec up = w[3] - w[2], down = w[1] - w[2], outer = (w[4] - w[2]) + (w[0] - w[2]);
     return cop_fma(-0.25, cop_abs(up) + cop_abs(down), cop_abs(cop_fma(-4, up + down, outer)));
 }
 
-/* Where the data are rough, scales the departures so that the children stay within the range of
- * their parent and its face neighbours. */
-COP_INLINE void limit(const sheet *s, int dim, const double *w, cop_vec *departure)
+/* Where the data are rough, the share of the departures that keeps the children within `slack` of
+ * the range of their parent and its face neighbours; elsewhere 1. The data are `w`, over `carrier`
+ * unless that is NULL. */
+COP_INLINE cop_vec safe_share(const sheet *s, int dim, const double *w, const double *carrier,
+                              double slack, const cop_vec *departure)
 {
     const ptrdiff_t step[3] = {1, s->row, s->plane};
-    cop_vec rough = roughness(w, step[0]);
-    COP_EACH (a, dim - 1)
-        rough += roughness(w, step[a + 1]);
-    if (cop_bits(rough > 0) == 0)
-        return;
-    cop_vec centre = cop_load(w), top = centre, bottom = centre, high = {0}, low = {0};
+    cop_vec line[3][5], rough = {0};
     COP_EACH (a, dim) {
-        top = cop_max(top, cop_max(cop_load(w - step[a]), cop_load(w + step[a])));
-        bottom = cop_min(bottom, cop_min(cop_load(w - step[a]), cop_load(w + step[a])));
+        COP_EACH (n, 5) {
+            line[a][n] = cop_load(w + (n - 2) * step[a]);
+            if (carrier != NULL)
+                line[a][n] /= cop_load(carrier + (n - 2) * step[a]);
+        }
+        rough += roughness(line[a]);
+    }
+    if (cop_bits(rough > 0) == 0)
+        return cop_splat(1);
+    cop_vec centre = line[0][2], top = centre, bottom = centre, high = {0}, low = {0};
+    COP_EACH (a, dim) {
+        top = cop_max(top, cop_max(line[a][1], line[a][3]));
+        bottom = cop_min(bottom, cop_min(line[a][1], line[a][3]));
     }
     COP_EACH (c, 1 << dim) {
         high = cop_max(high, departure[c]);
         low = cop_min(low, departure[c]);
     }
     /* 0/0 gives NaN, and cop_min then its second argument. */
-    cop_vec share = cop_min((top - centre) / cop_abs(high),
-                            cop_min((centre - bottom) / cop_abs(low), cop_splat(1)));
-    COP_EACH (c, 1 << dim)
-        departure[c] *= cop_select(rough > 0, share, 1);
+    cop_vec share = cop_min((top - centre + slack) / cop_abs(high),
+                            cop_min((centre - bottom + slack) / cop_abs(low), cop_splat(1)));
+    return cop_select(rough > 0, share, 1);
 }
 
 /* The children of one variable of the plane of parents `w`. */
-COP_INLINE void make_children(const sheet *s, int dim, const double *w, double *out)
+COP_INLINE void make_children(const sheet *s, int dim, const double *w, bool limited, double *out)
 {
     find_slopes(s, w, s->of_w);
     if (dim == 3) {
@@ -115,10 +120,52 @@ COP_INLINE void make_children(const sheet *s, int dim, const double *w, double *
         split_in_plane(s, s->of_w, i, departure);
         if (dim == 3)
             split_along_z(s, i, departure);
-        limit(s, dim, w + i, departure);
+        const cop_vec share =
+            limited ? safe_share(s, dim, w + i, NULL, 0, departure) : cop_splat(1);
         COP_EACH (c, 1 << dim)
-            cop_store(out + c * s->child + i, cop_load(w + i) + departure[c]);
+            cop_store(out + c * s->child + i, cop_load(w + i) + departure[c] * share);
     }
+}
+
+/* Gives each child its parent's concentrations, and one share of what the unlimited children have
+ * beyond those. Any linear relation among the concentrations is thus kept. */
+COP_INLINE void limit_carried(const cop_rules *rules, const sheet *s, int dim, cop_field parents)
+{
+    const double round_off = 0x1p-46;
+    for (ptrdiff_t i = s->first; i < s->end; i += COP_LANES) {
+        const double *carrier = parents.data + i;
+        double *children = s->result + i;
+        cop_vec share = cop_splat(1), fraction[COP_MAX_VARS], excess[COP_MAX_VARS][MOST_CHILDREN];
+        for (int v = rules->nvar - rules->carried; v < rules->nvar; v++) {
+            cop_vec departure[MOST_CHILDREN];
+            fraction[v] = cop_load(carrier + v * parents.var) / cop_load(carrier);
+            COP_EACH (c, 1 << dim) {
+                const double *child = children + c * s->child;
+                excess[v][c] = cop_load(child + v * s->plane) -
+                               fraction[v] * cop_load(child + rules->nvar * s->plane);
+                departure[c] = excess[v][c] / cop_load(child);
+            }
+            share = cop_min(
+                safe_share(s, dim, carrier + v * parents.var, carrier, round_off, departure),
+                share);
+        }
+        for (int v = rules->nvar - rules->carried; v < rules->nvar; v++)
+            COP_EACH (c, 1 << dim) {
+                double *child = children + c * s->child;
+                cop_store(child + v * s->plane,
+                          cop_fma(share, excess[v][c], fraction[v] * cop_load(child)) + 0.0);
+            }
+    }
+}
+
+/* The children of all variables of a plane of parents. */
+COP_INLINE void make_families(const cop_rules *rules, const sheet *s, int dim, cop_field parents)
+{
+    for (int v = 0; v < rules->nvar + (rules->carried > 0); v++)
+        make_children(s, dim, parents.data + v % rules->nvar * parents.var,
+                      v < rules->nvar - rules->carried, s->result + v * s->plane);
+    if (rules->carried > 0)
+        limit_carried(rules, s, dim, parents);
 }
 
 static void pull_family(const cop_rules *rules, const sheet *s, cop_field parents, ptrdiff_t at)
@@ -188,7 +235,7 @@ static void store_children(const sheet *s, int nvar, cop_field fine, cop_box box
 
 size_t cop_prolong_scratch_size(const cop_rules *rules, int edge)
 {
-    return (size_t)((rules->nvar << rules->dim) + WORK_PLANES + 1) *
+    return (size_t)(((rules->nvar + 1) << rules->dim) + WORK_PLANES + 1) *
            ((size_t)edge * (size_t)edge + COP_LANES);
 }
 
@@ -197,7 +244,7 @@ static sheet lay_out(const cop_rules *rules, cop_field stencil, double *scratch)
     sheet s = {1 << rules->dim, .row = stencil.row, .plane = stencil.plane};
     s.first = REACH * s.row + REACH;
     s.end = s.plane - s.first;
-    s.child = rules->nvar * s.plane;
+    s.child = (rules->nvar + 1) * s.plane;
     s.result = scratch;
     double *work = scratch + s.children * s.child;
     double **planes[WORK_PLANES] = {&s.dz, &s.of_w.dx, &s.of_w.dy, &s.of_dz.dx, &s.of_dz.dy};
@@ -244,12 +291,10 @@ void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const doub
     cop_box parents = cop_box_coarsen(box, rules->dim, 2);
     for (int k = parents.lo[2]; k < parents.hi[2]; k++) {
         cop_field plane = cop_field_from(cells, (int[]){0, 0, k});
-        for (int v = 0; v < rules->nvar; v++) {
-            if (rules->dim == 2)
-                make_children(&s, 2, plane.data + v * plane.var, s.result + v * s.plane);
-            else
-                make_children(&s, 3, plane.data + v * plane.var, s.result + v * s.plane);
-        }
+        if (rules->dim == 2)
+            make_families(rules, &s, 2, plane);
+        else
+            make_families(rules, &s, 3, plane);
         make_admissible(rules, &s, plane);
         store_children(&s, rules->nvar, fine, box, k);
     }

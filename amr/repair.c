@@ -17,9 +17,19 @@ static bool are_admissible(const cop_rules *rules, const double *cells, size_t c
     return rules->admissible(rules->context, cells, (ptrdiff_t)count, count, NULL);
 }
 
-/* Tries keeping these shares of the cells' departures from the mean. A carried variable departs
- * from the mean concentration. */
-static bool try_shares(const pull *task, double share, double carried_share)
+/* The same, whatever the carried variables hold. `trial` is as large as `cells`, or is `cells`. */
+static bool are_sound(const cop_rules *rules, const double *cells, size_t count, double *trial)
+{
+    const size_t own = (size_t)(rules->nvar - rules->carried) * count;
+    if (trial != cells)
+        memcpy(trial, cells, own * sizeof *trial);
+    memset(trial + own, 0, (size_t)rules->carried * count * sizeof *trial);
+    return are_admissible(rules, trial, count);
+}
+
+/* Keeps these shares of the cells' departures from the mean, and returns the trial. A carried
+ * variable departs from the mean concentration. */
+static double *keep_shares(const pull *task, double share, double carried_share)
 {
     const cop_rules *rules = task->rules;
     size_t count = task->count;
@@ -36,7 +46,7 @@ static bool try_shares(const pull *task, double share, double carried_share)
                         carried_share * (from[i] - concentration * task->cells[i]);
         }
     }
-    return are_admissible(rules, task->trial, count);
+    return task->trial;
 }
 
 void cop_pull_to_mean(const cop_rules *rules, double *cells, size_t count, const double *mean,
@@ -45,13 +55,14 @@ void cop_pull_to_mean(const cop_rules *rules, double *cells, size_t count, const
     const double least = 0x1p-10;
     const pull task = {rules, cells, mean, count, trial};
     double share = 1;
-    while (share > 0 && !try_shares(&task, share, 0))
+    while (share > 0 && !are_sound(rules, keep_shares(&task, share, 0), count, trial))
         share = share > least ? share / 2 : 0;
     /* Stopping short keeps clear of a near vacuum, whose sound speed would ruin the time step. */
     if (share < 1)
         share *= 0.75;
     double carried_share = share;
-    while (!try_shares(&task, share, carried_share) && carried_share > 0)
+    while (!are_admissible(rules, keep_shares(&task, share, carried_share), count) &&
+           carried_share > 0)
         carried_share = carried_share > least ? carried_share / 2 : 0;
     memcpy(cells, trial, (size_t)rules->nvar * count * sizeof *cells);
 }
@@ -87,15 +98,21 @@ static bool repair_cube(const cop_rules *rules, cop_field cells, int size, doubl
     if (are_admissible(rules, dense.data, count))
         return true;
     mean_of_cube(rules, dense, size, spare, mean);
-    if (!are_admissible(rules, mean, 1))
+    /* Carried variables may need a larger cube, or be beyond repair. The others do not wait. */
+    const bool curable = are_admissible(rules, mean, 1);
+    if (!curable &&
+        (!are_sound(rules, mean, 1, spare) || are_sound(rules, dense.data, count, spare)))
         return false;
     cop_pull_to_mean(rules, dense.data, count, mean, spare);
     cop_copy_cells(cells, dense, cube, rules->nvar);
-    return true;
+    return curable;
 }
 
-bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, double *state, double *scratch)
+bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, int largest, double *state,
+                      double *scratch)
 {
+    if (are_admissible(rules, state, cop_patch_cells(grid)))
+        return true;
     cop_field patch = cop_patch_field(grid, state);
     for (int size = 2;; size = grid->patch % (2 * size) == 0 ? 2 * size : grid->patch) {
         bool sound = true;
@@ -104,7 +121,7 @@ bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, double *stat
             cop_field cells = cop_field_from(patch, (int[]){i * size, j * size, k * size});
             sound = repair_cube(rules, cells, size, scratch) && sound;
         }
-        if (sound || size == grid->patch)
+        if (sound || size >= largest)
             return sound;
     }
 }

@@ -9,7 +9,7 @@
 
 enum { COP_STRIP_COLUMNS = 32 };
 
-/* Ghost cells beyond a COP_PROBLEM boundary: columns that start at the boundary and lie side by
+/* Ghost cells beyond a boundary: columns that start at the boundary and lie side by
  * side along cop_strip_axis. */
 typedef struct {
     int level, axis, side;
@@ -37,6 +37,9 @@ typedef struct {
     /* Gives each column of a strip its rule, and fills those with COP_PROBLEM. Those with
      * COP_REFLECT or COP_OUTFLOW may be left with any values. */
     void (*boundary)(const void *context, const cop_strip *strip, cop_boundary *kinds);
+    /* Adjusts a strip that has just been filled with mirror images. `out` also reaches the cells
+     * that they mirror. May be NULL. */
+    void (*wall)(const void *context, const cop_strip *strip);
 } cop_rules;
 
 #endif

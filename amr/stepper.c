@@ -63,6 +63,9 @@ static void drop_plans(cop_stepper *stepper)
         cop_pool_give(pool, work->half);
         cop_pool_give(pool, work->kept);
     }
+    for (int b = 0; b < stepper->blocks.count; b++)
+        free(stepper->kept[b]);
+    free(stepper->kept);
     free(stepper->work);
     free(stepper->delay);
     free(stepper->due);
@@ -112,6 +115,7 @@ static void plan_ghosts(cop_stepper *stepper, bool whole_families)
     stepper->count = mesh->count;
     stepper->work = cop_alloc(patches, sizeof *stepper->work);
     stepper->delay = cop_alloc(blocks, sizeof *stepper->delay);
+    stepper->kept = cop_alloc(blocks, sizeof *stepper->kept);
     stepper->due = cop_alloc(blocks, sizeof *stepper->due);
     stepper->visible = cop_alloc(patches, sizeof *stepper->visible);
     for (int view = 0; view < COP_VIEWS; view++)

@@ -25,6 +25,7 @@ typedef struct {
     double *kept;      /* see cop_operations.keeps */
     cop_survey survey; /* of `latest` */
     double time;       /* at which `latest` stands */
+    cop_patch_notes notes;
 } cop_patch_work;
 
 /* One thread's memory. */
@@ -55,6 +56,7 @@ typedef struct cop_stepper {
     int count;
     cop_patch_work *work;
     int *delay;       /* per block; see agenda.h */
+    double **kept;    /* per block; see cop_task */
     int *due;         /* room for the numbers of a round's blocks */
     double **visible; /* per patch: its state at the start of the round, where that is read */
     /* What was visible when a level's substep began, at [level % COP_VIEWS], and the speeds then.

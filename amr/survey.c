@@ -9,11 +9,14 @@ static void raise_speeds(cop_speeds *into, const cop_speeds *part)
     for (int a = 0; a < 3; a++)
         into->along[a] = fmax(into->along[a], part->along[a]);
     into->sum_rate = fmax(into->sum_rate, part->sum_rate);
+    into->pull = fmax(into->pull, part->pull);
+    into->pace = fmax(into->pace, part->pace);
 }
 
 void cop_add_events(cop_events *sum, const cop_events *part)
 {
     sum->limited_faces += part->limited_faces;
+    sum->limited_sources += part->limited_sources;
     sum->spoiled_cells += part->spoiled_cells;
 }
 
@@ -67,6 +70,9 @@ bool cop_survey_patch(const cop_stepper *stepper, int patch, double time)
         operations->survey(operations->context, work->latest, cop_patch_cells(&mesh->grid),
                            &speeds) &&
         operations->survey_inflow(operations->context, mesh->patch[patch].key, time, &speeds);
+    if (sound && operations->survey_sources != NULL)
+        operations->survey_sources(operations->context, mesh->patch[patch].key, work->latest, time,
+                                   &work->notes, &speeds);
     work->survey = (cop_survey){.speeds = sound ? speeds : (cop_speeds){.sum_rate = 0},
                                 .patches = 1,
                                 .unsound = !sound,

@@ -51,6 +51,9 @@ const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
                                  .admissible = cop_cells_admissible,
                                  .survey = cop_survey_law,
                                  .workspace_size = cop_workspace_size,
-                                 .advance = cop_step_block};
+                                 .advance = cop_step_block,
+                                 .sound_speeds = cop_cells_sound_speeds,
+                                 .add_source = COP_OWN_SOURCE ? cop_cells_add_source : NULL,
+                                 .add_force = COP_FEELS_FORCE ? cop_cells_add_force : NULL};
 
 #endif

@@ -123,6 +123,15 @@ typedef struct {
     size_t (*workspace_size)(const cop_equations *, const cop_scheme *, const int cells[3]);
     /* Takes the step. Returns how many of its cells' lower faces were limited. */
     int64_t (*advance)(const cop_step *);
+    /* The c of system_speeds in each cell. */
+    void (*sound_speeds)(const cop_equations *, const double *conserved, ptrdiff_t stride,
+                         size_t count, double *speeds);
+    /* These add to `rate` the system's own source, and the work of an acceleration that has a
+     * variable for each axis. Each is NULL if the system has no such part. */
+    void (*add_source)(const cop_equations *, const double *conserved, double *rate,
+                       ptrdiff_t stride, size_t count);
+    void (*add_force)(const cop_equations *, const double *acceleration, const double *conserved,
+                      double *rate, ptrdiff_t stride, size_t count);
 } cop_kernels;
 
 /* Whether these kernels can run these equations. */

@@ -19,6 +19,7 @@ static const cop_parameter parameters[] = {
 static bool prepare(cop_setup *setup, cop_error *error)
 {
     (void)error;
+    setup->plain_boundary = true;
     reflection *self = setup->data;
     double gamma = setup->equations->gamma, square = self->mach * self->mach;
     double compression = (gamma + 1) * square / ((gamma - 1) * square + 2);

@@ -112,3 +112,11 @@ cop_input_set cop_evaluator_inputs(const cop_evaluator *evaluator, int output)
 {
     return evaluator->outputs.item[output].inputs;
 }
+
+bool cop_evaluator_is_slow(const cop_evaluator *evaluator)
+{
+    for (size_t i = 0; i < evaluator->per_batch.count; i++)
+        if (evaluator->per_batch.item[i].operation == COP_CALL)
+            return true;
+    return false;
+}

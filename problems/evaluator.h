@@ -19,6 +19,10 @@ void cop_evaluator_destroy(cop_evaluator *evaluator);
 /* The inputs that an output depends on. */
 cop_input_set cop_evaluator_inputs(const cop_evaluator *evaluator, int output);
 
+/* Whether each point costs a call of a function such as sin, which is far slower than arithmetic.
+ */
+bool cop_evaluator_is_slow(const cop_evaluator *evaluator);
+
 /* Fills `count` values of each output that is not NULL. An input has `count` values, or one if it
  * is shared, and may be NULL if no output depends on it. Needs no alignment or padding, and about
  * 64 kB of stack. */

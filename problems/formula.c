@@ -32,6 +32,14 @@ static void compile_section(cop_formula_set *set, const cop_setup *setup, int se
             cop_compile_formulas(set, found + nvar, CONDITION_COUNT, allowed, allowed, error);
 }
 
+static bool ignores_time(const cop_evaluator *evaluator, int outputs)
+{
+    for (int o = 0; evaluator != NULL && o < outputs; o++)
+        if (cop_evaluator_inputs(evaluator, o) & COP_OF_TIME)
+            return false;
+    return true;
+}
+
 static bool prepare(cop_setup *setup, cop_error *error)
 {
     const formulas *self = setup->data;
@@ -40,6 +48,9 @@ static bool prepare(cop_setup *setup, cop_error *error)
         compile_section(set, setup, section, error);
     cop_formula_set_destroy(set);
     setup->has_exact = self->state[EXACT] != NULL;
+    setup->steady_boundary = ignores_time(self->conditions, CONDITION_COUNT) &&
+                             ignores_time(self->state[self->state[INFLOW] != NULL ? INFLOW : EXACT],
+                                          setup->equations->nvar);
     if (self->state[INITIAL] == NULL && !setup->has_exact)
         cop_fail(error, COP_BAD_INPUT,
                  "problem.name = formula needs a section [initial], with lines such as \"%s = 1\"",

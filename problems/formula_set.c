@@ -1,6 +1,7 @@
 #include "problems/formula_set.h"
 
 #include "base/text.h"
+#include "problems/derivative.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -177,21 +178,39 @@ void cop_find_formulas(const cop_setup *setup, const char *section, const char *
     }
 }
 
+/* The node of 0 stands in for a formula that is NULL or refused. */
+static int node_of(cop_formula_set *set, const cop_formula *formula, cop_input_set allowed,
+                   cop_error *error)
+{
+    reading result = {.node = -1};
+    if (formula != NULL)
+        result = read_formula(set, formula, allowed, error);
+    free(result.fault);
+    return result.node >= 0 ? result.node : cop_number_node(&set->scope.graph, 0);
+}
+
 cop_evaluator *cop_compile_formulas(cop_formula_set *set, const cop_formula *const *formulas,
                                     int count, cop_input_set allowed, cop_input_set shared,
                                     cop_error *error)
 {
     int *outputs = cop_alloc(count, sizeof *outputs);
-    for (int f = 0; f < count; f++) {
-        reading result = {.node = -1};
-        if (formulas[f] != NULL)
-            result = read_formula(set, formulas[f], allowed, error);
-        outputs[f] = result.node >= 0 ? result.node : cop_number_node(&set->scope.graph, 0);
-        free(result.fault);
-    }
+    for (int f = 0; f < count; f++)
+        outputs[f] = node_of(set, formulas[f], allowed, error);
     cop_evaluator *evaluator = cop_evaluator_create(&set->scope.graph, outputs, count, shared);
     free(outputs);
     return evaluator;
+}
+
+cop_evaluator *cop_compile_descent(cop_formula_set *set, const cop_formula *formula,
+                                   cop_input_set shared, cop_error *error)
+{
+    cop_graph *graph = &set->scope.graph;
+    const int negative =
+        cop_unary_node(graph, COP_NEGATE, node_of(set, formula, COP_OF_PLACE | COP_OF_TIME, error));
+    int outputs[3];
+    for (int a = 0; a < 3; a++)
+        outputs[a] = cop_derivative_node(graph, negative, a);
+    return cop_evaluator_create(graph, outputs, 3, shared);
 }
 
 char *cop_calculate(cop_formula_set *set, const char *text, double *value)

@@ -42,6 +42,11 @@ cop_evaluator *cop_compile_formulas(cop_formula_set *set, const cop_formula *con
                                     int count, cop_input_set allowed, cop_input_set shared,
                                     cop_error *error);
 
+/* An evaluator of a formula of place and time. Its outputs are the negative gradient along x, y and
+ * z. */
+cop_evaluator *cop_compile_descent(cop_formula_set *set, const cop_formula *formula,
+                                   cop_input_set shared, cop_error *error);
+
 /* Works out a text that must be one finite number. Returns NULL, or else the cause, to be freed. */
 char *cop_calculate(cop_formula_set *set, const char *text, double *value);
 

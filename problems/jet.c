@@ -25,6 +25,7 @@ static const cop_parameter parameters[] = {
 static bool prepare(cop_setup *setup, cop_error *error)
 {
     (void)error;
+    setup->plain_boundary = true;
     const jet *self = setup->data;
     double inlet = setup->domain.lower[0], radius = self->radius;
     setup->seed[setup->seed_count++] =

@@ -3,6 +3,7 @@ problems_sources = files(
   'blast_waves.c',
   'builtin.c',
   'dam_break.c',
+  'derivative.c',
   'dmr.c',
   'evaluator.c',
   'evaluator_arrays.c',
@@ -37,6 +38,7 @@ problems = declare_dependency(
 
 problem_inputs = files(
   'blast_waves.ini',
+  'cooling_blast.ini',
   'dam_break.ini',
   'dmr.ini',
   'explosion.ini',
@@ -49,6 +51,7 @@ problem_inputs = files(
   'rayleigh_taylor.ini',
   'riemann2d.ini',
   'riemann3d.ini',
+  'ring.ini',
   'sedov.ini',
   'shu_osher45.ini',
   'sod45.ini',

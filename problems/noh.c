@@ -17,6 +17,7 @@ static const cop_parameter parameters[] = {
 static bool prepare(cop_setup *setup, cop_error *error)
 {
     (void)error;
+    setup->plain_boundary = true;
     setup->has_exact = !cop_has_gravity(setup);
     return true;
 }

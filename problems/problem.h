@@ -5,6 +5,7 @@
 #define COP_PROBLEMS_PROBLEM_H
 
 #include "base/boundary.h"
+#include "physics/source.h"
 #include "physics/system.h"
 
 enum { COP_MAX_SEEDS = 8 };
@@ -36,6 +37,10 @@ typedef struct {
     /* Boxes that start on the finest level, for features that a coarse cell would miss. */
     cop_extent seed[COP_MAX_SEEDS];
     int seed_count;
+    /* These spare the search for what comes later, or between the cells. */
+    bool
+        plain_boundary; /* it has no pulse, no opening that the mesh misses, nothing faster later */
+    bool steady_boundary, steady_source; /* the function ignores the time */
 } cop_setup;
 
 /* Only `name` and `initial` are required. */
@@ -62,6 +67,10 @@ typedef struct {
     cop_boundary (*boundary)(const cop_setup *setup, int axis, int side, const double x[3],
                              double time, double *primitive);
     void (*exact)(const cop_setup *setup, const double x[3], double time, double *primitive);
+    /* A potential per mass that stays in time. Returns it, and fills `gradient`. */
+    double (*potential)(const cop_setup *setup, const double x[3], double gradient[3]);
+    /* Adds to the rates of the conserved variables at many points, ghost cells included. */
+    void (*source)(const cop_setup *setup, const cop_source_points *points);
 } cop_problem;
 
 /* The shipped problems, ended by NULL. */

@@ -23,6 +23,7 @@ static cop_gas hydrostatic(const cop_setup *setup, double y)
 
 static bool prepare(cop_setup *setup, cop_error *error)
 {
+    setup->plain_boundary = true;
     if (hydrostatic(setup, setup->domain.lower[1]).pressure > 0 &&
         hydrostatic(setup, setup->domain.upper[1]).pressure > 0)
         return true;

@@ -6,6 +6,7 @@
 #include "src/output.h"
 #include "src/output_times.h"
 #include "src/progress.h"
+#include "src/sim/cautions.h"
 #include "src/stop.h"
 
 #include <inttypes.h>
@@ -40,7 +41,9 @@ static cop_stop_reason step_until_stopped(cop_run *run, cop_output *output, cop_
                                           cop_progress *progress, cop_error *error)
 {
     double slow_step = 0; /* seconds; the longest of the last few dozen steps */
-    for (;;) {
+    for (unsigned cautions = 0;;) {
+        if (run->machine.rank == 0)
+            cop_print_step_cautions(stderr, run->simulation, &cautions);
         cop_output_due(output, error);
         cop_stop_reason reason = own_limit(run);
         if (reason != COP_GOING_ON)

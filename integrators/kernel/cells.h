@@ -1,4 +1,4 @@
-/* The kernels that treat each cell by itself: conversions, admissibility and signal speeds. */
+/* The kernels that treat each cell by itself: conversions, admissibility, speeds and sources. */
 #ifndef COP_INTEGRATORS_KERNEL_CELLS_H
 #define COP_INTEGRATORS_KERNEL_CELLS_H
 
@@ -62,6 +62,54 @@ static bool cop_cells_admissible(const cop_equations *equations, const double *c
             verdicts[i + lane] = cop_bits(good) >> lane & 1;
     }
     return all;
+}
+
+static void cop_cells_sound_speeds(const cop_equations *equations, const double *conserved,
+                                   ptrdiff_t stride, size_t count, double *speeds)
+{
+    const cop_law eq = cop_law_of(equations);
+    for (size_t i = 0; i < count; i += COP_LANES) {
+        cop_whole_state u, w;
+        cop_vec drift[COP_DIM];
+        cop_load_cells(&eq, conserved + i, stride, cop_lanes_from(i, count), u);
+        system_to_primitive(&eq.constants, u, w);
+        cop_store_some(speeds + i, system_speeds(&eq.constants, w, drift),
+                       cop_lanes_from(i, count));
+    }
+}
+
+static void cop_cells_add_source(const cop_equations *equations, const double *conserved,
+                                 double *rate, ptrdiff_t stride, size_t count)
+{
+    const cop_law eq = cop_law_of(equations);
+    for (size_t i = 0; i < count; i += COP_LANES) {
+        const int lanes = cop_lanes_from(i, count);
+        cop_whole_state u, source, sum;
+        cop_load_cells(&eq, conserved + i, stride, lanes, u);
+        cop_load_cells(&eq, rate + i, stride, lanes, sum);
+        cop_own_source(&eq, u, source);
+        COP_FOR_WHOLE (&eq, v)
+            cop_store_some(rate + v * stride + i, sum[v] + source[v], lanes);
+    }
+}
+
+static void cop_cells_add_force(const cop_equations *equations, const double *acceleration,
+                                const double *conserved, double *rate, ptrdiff_t stride,
+                                size_t count)
+{
+    const cop_law eq = cop_law_of(equations);
+    for (size_t i = 0; i < count; i += COP_LANES) {
+        const int lanes = cop_lanes_from(i, count);
+        cop_whole_state u, sum;
+        cop_vec g[COP_DIM];
+        COP_FOR_AXES (a)
+            g[a] = cop_load_some(acceleration + a * stride + i, lanes);
+        cop_load_cells(&eq, conserved + i, stride, lanes, u);
+        cop_load_cells(&eq, rate + i, stride, lanes, sum);
+        cop_add_force(&eq, g, u, 1, sum);
+        COP_FOR_OWN (v)
+            cop_store_some(rate + v * stride + i, sum[v], lanes);
+    }
 }
 
 COP_INLINE double cop_largest_lane(cop_vec x)

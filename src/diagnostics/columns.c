@@ -2,7 +2,7 @@
 
 #include "src/diagnostics/probe.h"
 #include "src/diagnostics/tally.h"
-#include "src/sim/cell_formulas.h"
+#include "src/sim/forcing.h"
 
 #include <stdlib.h>
 
@@ -92,6 +92,23 @@ static void evaluate_formulas(const cop_simulation *simulation, int patch, cop_t
     free(values);
 }
 
+static void weigh_patch(const cop_simulation *simulation, int patch, cop_tally *tally)
+{
+    const cop_config *config = simulation->config;
+    const cop_patch *leaf = &simulation->mesh->patch[patch];
+    cop_batch batch = {leaf->key.level, cop_key_cells(&config->grid, leaf->key),
+                       .time = simulation->timeline.time};
+    while (cop_next_batch(&batch)) {
+        cop_points points;
+        double energy[COP_POINTS];
+        cop_take_points(config, &batch, leaf->state, &points);
+        cop_find_potential(config, &points, energy);
+        for (int i = 0; i < batch.count; i++)
+            energy[i] *= points.conserved[0][i];
+        reduce_batch(&config->grid, &batch, energy, COP_INTEGRAL, tally, 0);
+    }
+}
+
 /* Tallies one sum and one maximum for each of `count` columns. */
 static void reduce(const cop_simulation *simulation, cop_tally_function *visit,
                    const cop_reduction *reductions, int count, double *values)
@@ -120,5 +137,8 @@ void cop_measure_columns(const cop_simulation *simulation, double *values)
     reduce(simulation, evaluate_formulas, config->diagnostics.reductions.item, formulas,
            values + functions);
     cop_read_probes(simulation, values + functions + formulas);
+    if (config->diagnostics.potential_energy)
+        reduce(simulation, weigh_patch, &(cop_reduction){COP_INTEGRAL}, 1,
+               values + config->diagnostics.names.count - 1);
     free(reductions);
 }

@@ -101,6 +101,7 @@ static void resolve(cop_reader *reader)
     bool has_problem = cop_resolve_problem(reader);
     cop_locate_arrays(reader);
     cop_resolve_refinement(reader, has_grid);
+    cop_resolve_positivity(reader);
     resolve_time(reader);
     resolve_output(reader);
     cop_resolve_views(reader, has_grid);
@@ -112,6 +113,7 @@ static void resolve(cop_reader *reader)
         config->resolved = cop_write_resolved(reader);
     if (has_grid && has_problem && config->kernels != NULL) {
         cop_prepare_problem(reader);
+        cop_resolve_forcing(reader);
         cop_resolve_diagnostics(reader);
     }
 }
@@ -180,6 +182,7 @@ void cop_config_destroy(cop_config *config)
     bool prepared = config->setup.equations != NULL;
     if (prepared && config->problem->release != NULL)
         config->problem->release(&config->setup);
+    cop_release_forcing(&config->forcing);
     cop_release_diagnostics(&config->diagnostics);
     struct cop_config_storage *storage = config->storage;
     cop_arena_free(&storage->arena);

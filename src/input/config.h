@@ -4,6 +4,7 @@
 
 #include "amr/grid.h"
 #include "src/input/diagnostics_config.h"
+#include "src/input/forcing_config.h"
 #include "src/input/stepping_config.h"
 
 typedef struct {
@@ -40,6 +41,7 @@ typedef struct {
     const cop_kernels *kernels;
     const cop_history_column *const *columns; /* ended by NULL */
     cop_diagnostics_config diagnostics;
+    cop_forcing_config forcing;
     struct cop_arrays *arrays; /* see src/sim/arrays.h; set and freed by whoever runs, or NULL */
     cop_grid grid;
     cop_amr_config amr;
@@ -50,6 +52,7 @@ typedef struct {
     const char *resolved;    /* INI text that gives this very configuration again */
     const char *warnings;    /* lines on what may not be meant, or NULL */
     bool refinement_changed; /* on resuming: an override changed a key of [amr] or [refine] */
+    bool inflow_changed;     /* or one of [inflow] or [constants] */
     struct cop_config_storage *storage;
 } cop_config;
 

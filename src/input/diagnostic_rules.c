@@ -7,12 +7,6 @@
 
 static const cop_input_set any_input = COP_OF_PLACE | COP_OF_TIME | COP_OF_STATE;
 
-/* `none` is how an override removes an entry. */
-static bool is_given(const cop_formula *formula)
-{
-    return formula != NULL && strcmp(formula->text, "none") != 0;
-}
-
 static const cop_entry *entry_of(cop_reader *reader, const cop_formula *formula)
 {
     return cop_find_entry(&reader->document, formula->section, formula->key);
@@ -77,7 +71,7 @@ static void add_reductions(cop_reader *reader, cop_formula_set *set)
     for (int f = 0; f < setup->formula_count; f++) {
         const cop_formula *formula = &setup->formulas[f];
         const int kind = cop_find_word("integral least greatest", formula->section);
-        if (kind < 0 || !is_given(formula))
+        if (kind < 0 || !cop_is_given(formula))
             continue;
         add_column(reader, formula, formula->key);
         COP_APPEND(config->diagnostics.reductions,
@@ -157,7 +151,7 @@ static void add_refinement(cop_reader *reader, cop_formula_set *set)
     if (error.status != COP_OK)
         cop_pass_on(reader, &error);
     for (int k = 0; k < COP_REFINE_KEYS; k++)
-        if (is_given(found[k]))
+        if (cop_is_given(found[k]))
             any = found[k];
         else
             found[k] = NULL;
@@ -181,9 +175,14 @@ void cop_resolve_diagnostics(cop_reader *reader)
     add_reductions(reader, set);
     for (int f = 0; f < config->setup.formula_count; f++) {
         const cop_formula *formula = &config->setup.formulas[f];
-        if (strcmp(formula->section, "probe") == 0 && is_given(formula))
+        if (strcmp(formula->section, "probe") == 0 && cop_is_given(formula))
             add_probe(reader, set, formula);
     }
+    diagnostics->potential_energy =
+        (config->forcing.has_force || config->forcing.potential_moves) &&
+        !is_taken(config, "potential_energy");
+    if (diagnostics->potential_energy)
+        COP_APPEND(diagnostics->names, "potential_energy");
     add_refinement(reader, set);
     cop_formula_set_destroy(set);
     if (config->output.history_steps == 0 &&

@@ -20,6 +20,7 @@ typedef struct {
     COP_LIST(cop_reduction) reductions;
     cop_evaluator *reduced; /* an output for each reduction */
     COP_LIST(cop_probe) probes;
+    bool potential_energy; /* is the last column */
     cop_evaluator *refine; /* NULL without formulas */
 } cop_diagnostics_config;
 

@@ -24,6 +24,11 @@ void cop_collect_formulas(cop_reader *reader)
         }
 }
 
+bool cop_is_given(const cop_formula *formula)
+{
+    return formula != NULL && strcmp(formula->text, "none") != 0;
+}
+
 bool cop_check_formula_sections(cop_reader *reader)
 {
     cop_document *document = &reader->document;
@@ -138,8 +143,29 @@ static void check_omissions(cop_reader *reader, const char *section, bool starts
         cop_warn(reader, first, fault);
 }
 
+static void check_inflow_is_used(cop_reader *reader)
+{
+    const cop_config *config = &reader->settings->config;
+    for (int face = 0; face < 2 * config->grid.dim; face++)
+        if (config->grid.boundary[face / 2][face % 2] == COP_PROBLEM)
+            return;
+    for (int f = 0; f < config->setup.formula_count; f++) {
+        const cop_formula *formula = &config->setup.formulas[f];
+        if (strcmp(formula->section, "inflow") == 0) {
+            cop_warn(reader, cop_find_entry(&reader->document, formula->section, formula->key),
+                     "[inflow] does nothing, as no boundary is `problem`; boundary.x = problem "
+                     "outflow would let it in from the left");
+            return;
+        }
+    }
+}
+
 void cop_check_formula_states(cop_reader *reader)
 {
+    check_inflow_is_used(reader);
+    reader->settings->config.inflow_changed =
+        cop_first_override(&reader->document, "inflow") != NULL ||
+        cop_first_override(&reader->document, "constants") != NULL;
     if (reader->settings->config.problem != &cop_problem_formula)
         return;
     bool initial = first_variable(reader, "initial") != NULL;

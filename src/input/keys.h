@@ -8,7 +8,7 @@
 /* What the keys fill: most go straight into the configuration, and the rest wait beside it. */
 typedef struct {
     cop_config config;
-    const char *problem, *system, *criterion, *variables, *boundary[3];
+    const char *problem, *system, *criterion, *variables, *positivity, *boundary[3];
     cop_reals cells, lower, upper, region[COP_MAX_REGIONS];
     int preset, max_steps, precision;
     const char *picture_variable;

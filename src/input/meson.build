@@ -7,6 +7,7 @@ input_sources = files(
   'diagnostic_rules.c',
   'encoding.c',
   'entries.c',
+  'forcing_rules.c',
   'formula_rules.c',
   'grid_rules.c',
   'hints.c',

@@ -113,6 +113,18 @@ bool cop_bind_system(cop_reader *reader)
     return cop_bind_table(reader, "physics", system->parameters, constants);
 }
 
+static void warn_of_new_gamma(cop_reader *reader)
+{
+    const double now = reader->settings->config.equations.gamma;
+    const double before = reader->stored != NULL ? reader->stored->equations.gamma : now;
+    if (now != before)
+        cop_warn(reader, cop_find_entry(&reader->document, "physics", "gamma"),
+                 cop_format(reader->arena,
+                            "the checkpoint holds energies, so changing gamma from %.9g to %.9g "
+                            "multiplies every pressure by %.6g",
+                            before, now, (now - 1) / (before - 1)));
+}
+
 void cop_resolve_system(cop_reader *reader)
 {
     cop_config *config = &reader->settings->config;
@@ -129,6 +141,7 @@ void cop_resolve_system(cop_reader *reader)
                      "not %d",
                      reader->stored->equations.nvar, equations->nvar);
     } else {
+        warn_of_new_gamma(reader);
         config->kernels = cop_find_kernels(reader->extensions, equations);
         if (config->kernels == NULL)
             cop_refuse(reader, cop_bound(reader, "physics.system"),

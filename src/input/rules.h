@@ -27,6 +27,9 @@ void cop_resolve_system(cop_reader *reader);
 /* Fills setup.formulas, which numbers need for their constants. */
 void cop_collect_formulas(cop_reader *reader);
 
+/* Whether there is a formula, and it is not `none`, which is how an override removes one. */
+bool cop_is_given(const cop_formula *formula);
+
 /* Refuses the sections of formulas that the problem does not take. Returns whether all is valid. */
 bool cop_check_formula_sections(cop_reader *reader);
 
@@ -51,6 +54,13 @@ void cop_locate_arrays(cop_reader *reader);
 /* Fills config.diagnostics, given a prepared problem. */
 void cop_resolve_diagnostics(cop_reader *reader);
 void cop_release_diagnostics(cop_diagnostics_config *diagnostics);
+
+/* Finds whether a force or a source acts, and settles scheme.positivity. */
+void cop_resolve_positivity(cop_reader *reader);
+
+/* Fills the rest of config.forcing, given a prepared problem. */
+void cop_resolve_forcing(cop_reader *reader);
+void cop_release_forcing(cop_forcing_config *forcing);
 
 /* Fills config.amr. `has_grid` is what cop_resolve_grid returned. */
 void cop_resolve_refinement(cop_reader *reader, bool has_grid);

@@ -28,9 +28,9 @@ const cop_parameter cop_scheme_keys[] = {
         .help = "A face takes the cheap linear flux if no wave's fifth difference reaches this"),
     KEY("taylor_limiter", COP_BOOLEAN, config.scheme.taylor_limiter, "false",
         .help = "Scale down the time-averaged flux's differences across jumps, which would ring"),
-    KEY("positivity", COP_CHOICE, config.scheme.positivity, "faces", .choices = "faces cells",
-        .help = "The limiter tests each face by itself, or acts only around cells that would go "
-                "bad"),
+    KEY("positivity", COP_TEXT, positivity, "auto",
+        .help = "The limiter tests all faces, each by itself, or acts only around cells that would "
+                "go bad: faces or cells. auto: cells wherever a force or a source acts"),
     KEY("limiter", COP_BOOLEAN, config.scheme.limiter, "true",
         .help = "Limit fluxes where a state would otherwise not stay admissible"),
     KEY("skip_uniform", COP_BOOLEAN, config.scheme.skip_uniform, "true",

@@ -6,6 +6,7 @@
 static const struct {
     const char *name, *depends_on;
 } autos[] = {{"time.cfl", ""},
+             {"scheme.positivity", ""},
              {"amr.variables", ""},
              {"amr.refine_above", "amr.criterion"},
              {"amr.coarsen_below", "amr.criterion amr.refine_above"},

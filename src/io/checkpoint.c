@@ -34,6 +34,7 @@ static const scalar scalars[] = {
     {TIMELINE(regrids), COUNT, 1},
     {TIMELINE(retries), COUNT, 1},
     {TIMELINE(halving_levels), COUNT, 2},
+    {TIMELINE(limited_sources), COUNT, 2},
     {LEDGER(next_snapshot), COUNT, 1},
     {LEDGER(next_checkpoint), COUNT, 1},
     {LEDGER(snapshot_step), COUNT, 1},
@@ -42,7 +43,7 @@ static const scalar scalars[] = {
 
 enum { SCALAR_COUNT = sizeof scalars / sizeof *scalars };
 
-_Static_assert(sizeof(cop_timeline) == 11 * sizeof(int64_t), "list each member in `scalars`");
+_Static_assert(sizeof(cop_timeline) == 12 * sizeof(int64_t), "list each member in `scalars`");
 _Static_assert(sizeof(cop_key) == 4 * sizeof(int), "a key is stored as four integers");
 
 static hid_t scalar_type(const scalar *entry)

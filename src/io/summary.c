@@ -54,6 +54,7 @@ static void add_progress(cJSON *root, const cop_timeline *timeline)
     add(root, "ghost_exchanges", integer(timeline->ghost_exchanges));
     add(root, "flux_corrections", integer(timeline->flux_corrections));
     add(root, "limited_faces", integer(timeline->limited_faces));
+    add(root, "limited_sources", integer(timeline->limited_sources));
     add(root, "regrids", integer(timeline->regrids));
     add(root, "retries", integer(timeline->retries));
 }

@@ -1,5 +1,8 @@
 #include "src/sim/advance.h"
 
+#include "src/sim/forcing.h"
+#include "src/sim/walls.h"
+
 #include <string.h>
 
 int cop_kernel_ghosts(const cop_config *config)
@@ -7,29 +10,101 @@ int cop_kernel_ghosts(const cop_config *config)
     return cop_ghost_layers(&config->scheme, config->grid.max_level > 0 && config->amr.q_term);
 }
 
-static cop_layout layout_of(const cop_config *config, cop_box cells)
+static cop_layout layout_of(const cop_config *config, cop_box cells, int nvar)
 {
-    return cop_block_layout(config->grid.dim, config->equations.nvar,
-                            cop_box_from(cells, cells.lo).hi, cop_kernel_ghosts(config));
+    return cop_block_layout(config->grid.dim, nvar, cop_box_from(cells, cells.lo).hi,
+                            cop_kernel_ghosts(config));
 }
 
-/* The kernels' own part of the workspace follows the block. */
-static size_t block_size(const cop_config *config, cop_box cells)
+static size_t aligned(size_t doubles)
 {
     enum { ALIGNED = COP_ALIGNMENT / sizeof(double) };
-    return (layout_of(config, cells).size / ALIGNED + 1) * ALIGNED;
+    return (doubles / ALIGNED + 1) * ALIGNED;
+}
+
+/* Where the parts of the workspace start. The block comes first. */
+typedef struct {
+    size_t acceleration, centre[3], walls, kernels;
+} parts;
+
+static parts parts_of(const cop_config *config, cop_box cells)
+{
+    const int dim = config->grid.dim;
+    parts start = {.acceleration = aligned(layout_of(config, cells, config->equations.nvar).size)};
+    start.walls = start.acceleration;
+    if (config->forcing.has_field)
+        start.walls += aligned(layout_of(config, cells, dim).size);
+    size_t faces = 0;
+    for (int a = 0; a < 3; a++) {
+        start.centre[a] = start.walls;
+        start.walls += aligned((size_t)(cop_box_extent(cells, a) + 2 * cop_kernel_ghosts(config)));
+        faces += a < dim ? 2 * cop_box_cells(cop_box_face(cells, a, 0)) : 0;
+    }
+    start.kernels = start.walls + aligned(faces);
+    return start;
 }
 
 size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3])
 {
-    return block_size(config, (cop_box){{0}, {most_cells[0], most_cells[1], most_cells[2]}}) +
+    return parts_of(config, (cop_box){{0}, {most_cells[0], most_cells[1], most_cells[2]}}).kernels +
            config->kernels->workspace_size(&config->equations, &config->scheme, most_cells);
+}
+
+static cop_field field_in(double *memory, cop_layout layout)
+{
+    return (cop_field){memory + layout.origin, layout.row, layout.plane, layout.var};
 }
 
 cop_field cop_place_block(const cop_config *config, cop_box cells, double *workspace)
 {
-    cop_layout layout = layout_of(config, cells);
-    return (cop_field){workspace + layout.origin, layout.row, layout.plane, layout.var};
+    return field_in(workspace, layout_of(config, cells, config->equations.nvar));
+}
+
+static void add_sources(const void *config, const cop_source_points *points)
+{
+    cop_add_sources(config, COP_IN_A_ROW, points);
+}
+
+/* The acceleration in a block and its ghosts. One that is slow to work out is kept, unless the
+ * ghosts would take too much memory. */
+static cop_field find_acceleration(const cop_config *config, const cop_task *task,
+                                   const double *const centre[3], double *memory)
+{
+    const int dim = config->grid.dim;
+    const cop_layout layout = layout_of(config, task->cells, dim);
+    if (*task->kept != NULL)
+        return field_in(*task->kept, layout);
+    const cop_box all =
+        cop_box_grow(cop_box_from(task->cells, task->cells.lo), dim, cop_kernel_ghosts(config));
+    if (config->forcing.field_is_slow && cop_box_cells(all) <= 4 * cop_box_cells(task->cells))
+        memory = *task->kept = cop_alloc_doubles(layout.size);
+    const cop_field field = field_in(memory, layout);
+    COP_FOR_ROWS (all, j, k)
+        cop_find_acceleration(
+            config, COP_IN_A_ROW,
+            (const double *[]){centre[0] + all.lo[0], centre[1] + j, centre[2] + k},
+            cop_box_extent(all, 0), cop_field_at(field, 0, all.lo[0], j, k), field.var);
+    return field;
+}
+
+/* Tells the step where it is, and what acts there. */
+static void drive(const cop_config *config, const cop_task *task, const parts *start,
+                  cop_step *step)
+{
+    const int ghosts = cop_kernel_ghosts(config);
+    for (int a = 0; a < 3; a++) {
+        double *centre = task->workspace + start->centre[a] + ghosts;
+        for (int i = -ghosts; i < step->cells[a] + ghosts; i++)
+            centre[i] = cop_cell_centre(&config->grid, task->level, a, task->cells.lo[a] + i);
+        step->centre[a] = centre;
+    }
+    step->time = task->time;
+    step->source = config->forcing.has_source ? add_sources : NULL;
+    step->source_context = config;
+    if (config->forcing.has_field)
+        step->acceleration =
+            find_acceleration(config, task, step->centre, task->workspace + start->acceleration);
+    cop_mark_walls(config, task, task->workspace + start->walls, step->wall);
 }
 
 cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task)
@@ -37,6 +112,7 @@ cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task
     const cop_config *config = simulation->config;
     cop_mishaps mishaps = {0};
     const cop_grid *grid = &config->grid;
+    const parts start = parts_of(config, task->cells);
     cop_step step = {
         .equations = &config->equations,
         .scheme = &config->scheme,
@@ -45,7 +121,7 @@ cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task
         .state = task->state,
         .next = task->next,
         .half = task->half,
-        .workspace = task->workspace + block_size(config, task->cells),
+        .workspace = task->workspace + start.kernels,
         .report = &mishaps,
         .cautious = simulation->cautious,
     };
@@ -55,6 +131,10 @@ cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task
         step.width[a] = cop_cell_width(grid, task->level, a);
         step.alpha[a] = task->fastest.along[a];
     }
+    if (config->forcing.is_driven)
+        drive(config, task, &start, &step);
     const int64_t limited_faces = config->kernels->advance(&step);
-    return (cop_events){.limited_faces = limited_faces, .spoiled_cells = mishaps.spoiled_cells};
+    return (cop_events){.limited_faces = limited_faces,
+                        .limited_sources = mishaps.limited_sources,
+                        .spoiled_cells = mishaps.spoiled_cells};
 }

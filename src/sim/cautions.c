@@ -1,5 +1,7 @@
 #include "src/sim/cautions.h"
 
+#include "amr/survey.h"
+
 #include <stdarg.h>
 
 __attribute__((format(printf, 2, 3))) static void warn(FILE *out, const char *format, ...)
@@ -43,4 +45,56 @@ void cop_print_cautions(FILE *out, const cop_config *config)
 {
     warn_of_wide_buffers(out, config);
     warn_of_short_coarse_steps(out, config);
+}
+
+static bool warn_of_endless_run(FILE *out, const cop_simulation *simulation)
+{
+    const cop_time_config *time = &simulation->config->time;
+    const double dt = cop_next_step(simulation->stepper);
+    const double steps = (time->end - simulation->timeline.time) / dt;
+    if (time->max_steps >= 0 || !(steps >= 1e12))
+        return false;
+    warn(out,
+         "with steps of %.3g, time.end = %.9g is %.2g steps away; are all numbers in the same "
+         "units?",
+         dt, time->end, steps);
+    return true;
+}
+
+static bool warn_of_outrun_source(FILE *out, const cop_simulation *simulation)
+{
+    const cop_stepper *stepper = simulation->stepper;
+    for (int level = 0; level <= simulation->mesh->deepest; level++) {
+        const double excess =
+            stepper->of_level[level].speeds.pace *
+            ldexp(simulation->config->time.dt, -cop_halvings(stepper->schedule, level));
+        if (excess > 5) {
+            warn(out,
+                 "at t = %.6g the fixed time.dt is %.3g times as long as the sources allow; "
+                 "time.dt = none would follow them",
+                 simulation->timeline.time, excess);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool warn_of_lost_source(FILE *out, const cop_simulation *simulation)
+{
+    if (simulation->timeline.limited_sources == 0)
+        return false;
+    warn(out,
+         "by t = %.6g a source has asked for more than some cells could bear, and was cut; the "
+         "summary's limited_sources counts them",
+         simulation->timeline.time);
+    return true;
+}
+
+void cop_print_step_cautions(FILE *out, const cop_simulation *simulation, unsigned *told)
+{
+    bool (*const warnings[])(FILE *, const cop_simulation *) = {
+        warn_of_endless_run, warn_of_outrun_source, warn_of_lost_source};
+    for (unsigned n = 0; n < sizeof warnings / sizeof *warnings; n++)
+        if (!(*told >> n & 1) && warnings[n](out, simulation))
+            *told |= 1U << n;
 }

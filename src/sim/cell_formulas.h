@@ -19,6 +19,9 @@ typedef struct {
  */
 bool cop_next_batch(cop_batch *batch);
 
+/* Fills in the centres of its cells. */
+void cop_place_batch(const cop_grid *grid, const cop_batch *batch, double x[3][COP_BATCH_CELLS]);
+
 /* Fills `count` values of each output. `conserved` is counted from the box's lower corner. The
  * evaluator has the time as its shared input. */
 void cop_evaluate_batch(const cop_config *config, const cop_evaluator *evaluator,

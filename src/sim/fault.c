@@ -2,6 +2,7 @@
 
 #include "amr/agree.h"
 #include "amr/survey.h"
+#include "src/sim/forcing.h"
 #include "src/sim/signals.h"
 
 #include <stdio.h>
@@ -20,14 +21,17 @@ static cop_cell worst_cell(const cop_simulation *simulation, int patch)
     COP_FOR_BOX (box, i, j, k) {
         here = cop_cell_from(config, values++, (ptrdiff_t)cop_box_cells(box), (int[]){i, j, k});
         cop_speeds speeds = {0};
-        if (!cop_survey_cells(config, here.state, 1, 1, &speeds))
+        if (!cop_survey_data(config, here.state, 1, 1, simulation->bounds_cells, &speeds))
             return here;
         if (cop_crossing_rate(&config->grid, &speeds) > highest) {
             highest = cop_crossing_rate(&config->grid, &speeds);
             fastest = here;
         }
     }
-    return cop_survey_inflow(config, key, work->time, &(cop_speeds){0}, &here) ? fastest : here;
+    return cop_survey_inflow(config, key, work->time, simulation->bounds_inflow, &(cop_speeds){0},
+                             &here)
+               ? fastest
+               : here;
 }
 
 static void describe(const cop_simulation *simulation, int patch, cop_error *place)
@@ -50,8 +54,14 @@ static void describe(const cop_simulation *simulation, int patch, cop_error *pla
     for (int v = 0; v < config->equations.nvar; v++)
         fprintf(out, "%s%s %.4g", v ? ", " : "", config->equations.variable[v].primitive,
                 primitive[v]);
+    fputc(')', out);
+    const cop_equations *equations = &config->equations;
+    for (int v = equations->nvar - equations->carried; v < equations->nvar; v++)
+        if (primitive[v] < -1e-13 || primitive[v] > 1 + 1e-13)
+            fprintf(out, "; %s = %.15g lies outside [0, 1]", equations->variable[v].primitive,
+                    primitive[v]);
     fclose(out);
-    cop_fail(place, COP_FAILURE, "%s)", text);
+    cop_fail(place, COP_FAILURE, "%s", text);
 }
 
 void cop_describe_unsound(const cop_simulation *simulation, cop_error *place)
@@ -70,4 +80,43 @@ void cop_describe_fastest(const cop_simulation *simulation, cop_error *place)
             cop_crossing_rate(grid, &simulation->stepper->whole.speeds))
             describe(simulation, p, place);
     cop_agree(simulation->mesh->comm, place);
+}
+
+static void refuse_undefined(const cop_config *config, const cop_points *points,
+                             const double *values, const char *what, const char *name,
+                             cop_error *error)
+{
+    for (int i = 0; i < points->count; i++) {
+        if (isfinite(values[i]))
+            continue;
+        char place[128] = "";
+        for (int a = 0, used = 0; a < config->grid.dim; a++)
+            used += snprintf(place + used, sizeof place - (size_t)used, "%s%c = %.6g",
+                             a ? ", " : "", "xyz"[a], points -> x[a][i]);
+        cop_fail(error, COP_BAD_INPUT, "the %s%s is not a finite number at %s", what, name, place);
+        return;
+    }
+}
+
+bool cop_check_forcing(const cop_simulation *simulation, cop_error *error)
+{
+    const cop_config *config = simulation->config;
+    const cop_mesh *mesh = simulation->mesh;
+    for (int p = 0; config->forcing.is_driven && p < mesh->count; p++) {
+        const cop_key key = mesh->patch[p].key;
+        cop_batch batch = {key.level, cop_key_cells(&config->grid, key),
+                           .time = simulation->timeline.time};
+        while (error->status == COP_OK && cop_next_batch(&batch)) {
+            cop_points points;
+            cop_point_values values;
+            cop_take_points(config, &batch, mesh->patch[p].state, &points);
+            cop_find_potential(config, &points, values.of[0]);
+            refuse_undefined(config, &points, values.of[0], "potential", "", error);
+            cop_find_rates(config, &points, &values);
+            for (int v = 0; v < config->equations.nvar; v++)
+                refuse_undefined(config, &points, values.of[v], "source of ",
+                                 config->equations.variable[v].conserved, error);
+        }
+    }
+    return cop_agree(mesh->comm, error);
 }

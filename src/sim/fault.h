@@ -11,4 +11,7 @@ void cop_describe_unsound(const cop_simulation *simulation, cop_error *place);
 /* Collective. The same for the patch with the fastest signal. */
 void cop_describe_fastest(const cop_simulation *simulation, cop_error *place);
 
+/* Collective. Refuses a potential or a source that is not finite in some cell. */
+bool cop_check_forcing(const cop_simulation *simulation, cop_error *error);
+
 #endif

@@ -3,9 +3,12 @@
 #include "integrators/runge_kutta.h"
 #include "src/sim/advance.h"
 #include "src/sim/criteria.h"
+#include "src/sim/openings.h"
 #include "src/sim/regions.h"
 #include "src/sim/sample.h"
 #include "src/sim/signals.h"
+#include "src/sim/stiffness.h"
+#include "src/sim/walls.h"
 
 #include <string.h>
 
@@ -22,6 +25,8 @@ cop_rules cop_rules_of(const cop_config *config)
     cop_rules rules = {equations->dim,           equations->nvar,
                        equations->carried,       .context = config,
                        .admissible = admissible, .boundary = cop_sample_boundary};
+    if (config->forcing.is_driven && config->kernels->add_force != NULL)
+        rules.wall = cop_stratify_wall;
     for (int v = 0; v < equations->nvar; v++)
         memcpy(rules.odd[v], equations->variable[v].odd, sizeof rules.odd[v]);
     return rules;
@@ -58,13 +63,23 @@ static void finish(const void *context, int patch, int stage, double *result, do
 
 static bool survey(const void *context, const double *cells, size_t count, cop_speeds *speeds)
 {
-    return cop_survey_cells(config_of(context), cells, (ptrdiff_t)count, (ptrdiff_t)count, speeds);
+    const cop_simulation *simulation = context;
+    return cop_survey_data(simulation->config, cells, (ptrdiff_t)count, (ptrdiff_t)count,
+                           simulation->bounds_cells, speeds);
 }
 
 static bool survey_inflow(const void *context, cop_key key, double time, cop_speeds *speeds)
 {
     cop_cell last;
-    return cop_survey_inflow(config_of(context), key, time, speeds, &last);
+    const cop_simulation *simulation = context;
+    return cop_survey_inflow(simulation->config, key, time, simulation->bounds_inflow, speeds,
+                             &last);
+}
+
+static void survey_sources(const void *context, cop_key key, const double *state, double time,
+                           cop_patch_notes *notes, cop_speeds *speeds)
+{
+    cop_survey_sources(config_of(context), key, state, time, notes, speeds);
 }
 
 static double stable_substep(const void *context, const cop_speeds *speeds, int level)
@@ -84,7 +99,10 @@ static void wanted_levels(const void *context, const cop_window *window, double 
 
 static bool must_split(const void *context, cop_key key, bool at_start)
 {
-    return cop_is_held_fine(config_of(context), key, at_start);
+    const cop_simulation *simulation = context;
+    return cop_is_held_fine(simulation->config, key, at_start) ||
+           cop_holds_opening(simulation->config, &simulation->openings, key,
+                             simulation->timeline.time);
 }
 
 cop_operations cop_operations_of(const cop_simulation *simulation)
@@ -102,6 +120,7 @@ cop_operations cop_operations_of(const cop_simulation *simulation)
         .finish = finish,
         .survey = survey,
         .survey_inflow = survey_inflow,
+        .survey_sources = config->forcing.is_driven ? survey_sources : NULL,
         .stable_substep = stable_substep,
         .estimate = config->amr.criterion != NULL ? estimate : NULL,
         .wanted_levels = config->diagnostics.refine != NULL ? wanted_levels : NULL,

@@ -21,15 +21,6 @@ typedef struct {
     double primitive[COP_MAX_VARS][COLUMNS], conserved[COP_MAX_VARS][COLUMNS]; /* point, cell */
 } line;
 
-/* The centre of a cell, or of its image in a periodic domain. */
-static double centre_of(const cop_grid *grid, int level, int axis, int cell)
-{
-    int cells = cop_level_cells(grid, level, axis);
-    if ((cell < 0 || cell >= cells) && cop_is_periodic(grid, axis))
-        cell -= cop_floor_div(cell, cells) * cells;
-    return cop_coordinate(grid, level, axis, cell + 0.5);
-}
-
 static void start_line(line *cells, const cop_config *config, int level, int along, int first,
                        int count)
 {
@@ -44,7 +35,7 @@ static void start_line(line *cells, const cop_config *config, int level, int alo
     for (int a = 0; a < 3; a++)
         cells->reach[a] = a < grid->dim ? offset * cop_cell_width(grid, level, a) : 0;
     for (int i = 0; i < count; i++)
-        cells->place[i] = centre_of(grid, level, along, first + i);
+        cells->place[i] = cop_cell_centre(grid, level, along, first + i);
 }
 
 static double offset_of(const line *cells, int point, int axis)
@@ -56,7 +47,7 @@ static double offset_of(const line *cells, int point, int axis)
 static void move_line(line *cells, const int cell[3])
 {
     for (int a = 0; a < 3; a++) {
-        double centre = centre_of(&cells->config->grid, cells->level, a, cell[a]);
+        double centre = cop_cell_centre(&cells->config->grid, cells->level, a, cell[a]);
         for (int point = 0; point < cells->points; point++)
             cells->x[point][a] = centre + offset_of(cells, point, a);
     }
@@ -68,10 +59,19 @@ static const double *position(line *cells, int i, int point)
     return cells->x[point];
 }
 
+/* Takes off what rounding has put beyond [0, 1]. Anything more stays, to be refused. */
+static double tidy_scalar(double value)
+{
+    const double slack = 1e-12;
+    return value < 0 && value >= -slack ? 0 : value > 1 && value <= 1 + slack ? 1 : value;
+}
+
 static void put(line *cells, int i, int point, const double *primitive)
 {
-    for (int v = 0; v < cells->config->equations.nvar; v++)
-        cells->primitive[v][point * cells->count + i] = primitive[v];
+    const cop_equations *equations = &cells->config->equations;
+    for (int v = 0; v < equations->nvar; v++)
+        cells->primitive[v][point * cells->count + i] =
+            v < equations->nvar - equations->carried ? primitive[v] : tidy_scalar(primitive[v]);
 }
 
 /* Stores the conserved means of the line's cells, `step` apart. */
@@ -188,6 +188,33 @@ static void sample_strip(const cop_config *config, const cop_strip *strip, cop_b
             return;
         store_means(&cells, cop_field_from(strip->out, local).data, along == 0 ? 1 : strip->out.row,
                     strip->out.var);
+    }
+}
+
+bool cop_inflow_may_surprise(const cop_config *config)
+{
+    bool used = false;
+    for (int f = 0; f < 2 * config->grid.dim; f++)
+        used = used || config->grid.boundary[f / 2][f % 2] == COP_PROBLEM;
+    return used && !config->setup.plain_boundary &&
+           (config->problem->boundary != NULL || config->setup.has_exact);
+}
+
+void cop_sample_inflow(const cop_config *config, int level, int axis, int side, cop_box layer,
+                       double time, double *values)
+{
+    const cop_strip strip = {level, axis, side, .time = time};
+    const size_t cells = cop_box_cells(layer), nvar = (size_t)config->equations.nvar;
+    COP_FOR_BOX (layer, i, j, k) {
+        const int cell[3] = {i, j, k};
+        double x[3], primitive[COP_MAX_VARS] = {0};
+        for (int a = 0; a < 3; a++)
+            x[a] = cop_cell_centre(&config->grid, level, a, cell[a]);
+        const cop_boundary kind = boundary_point(config, &strip, x, primitive);
+        for (size_t v = 0; v < nvar; v++)
+            values[v * cells] = kind == COP_PROBLEM ? primitive[v] : 0;
+        values[nvar * cells] = kind == COP_PROBLEM ? 0 : kind == COP_REFLECT ? 1 : -1;
+        values++;
     }
 }
 

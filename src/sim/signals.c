@@ -22,6 +22,14 @@ bool cop_survey_cells(const cop_config *config, const double *cells, ptrdiff_t s
     return sound;
 }
 
+bool cop_survey_data(const cop_config *config, const double *cells, ptrdiff_t stride,
+                     ptrdiff_t count, bool bounded, cop_speeds *speeds)
+{
+    return cop_survey_cells(config, cells, stride, count, speeds) &&
+           (!bounded || config->equations.carried == 0 ||
+            config->kernels->admissible(&config->equations, cells, stride, (size_t)count, NULL));
+}
+
 cop_cell cop_cell_from(const cop_config *config, const double *values, ptrdiff_t stride,
                        const int index[3])
 {
@@ -32,8 +40,8 @@ cop_cell cop_cell_from(const cop_config *config, const double *values, ptrdiff_t
 }
 
 /* Stops at an inflow state that is not admissible, and leaves it in `last`. */
-static bool survey_strip(const cop_config *config, cop_strip strip, cop_speeds *speeds,
-                         cop_cell *last)
+static bool survey_strip(const cop_config *config, cop_strip strip, bool bounded,
+                         cop_speeds *speeds, cop_cell *last)
 {
     const int along = cop_strip_axis(strip.axis), count = cop_box_extent(strip.cells, along);
     double states[COP_MAX_VARS * COP_STRIP_COLUMNS];
@@ -43,9 +51,10 @@ static bool survey_strip(const cop_config *config, cop_strip strip, cop_speeds *
     for (int first = 0, end = 0; first < count; first = ++end) {
         while (end < count && kinds[end] == COP_PROBLEM)
             end++;
-        if (first == end || cop_survey_cells(config, states + first, count, end - first, speeds))
+        if (first == end ||
+            cop_survey_data(config, states + first, count, end - first, bounded, speeds))
             continue;
-        while (cop_survey_cells(config, states + first, count, 1, speeds))
+        while (cop_survey_data(config, states + first, count, 1, bounded, speeds))
             first++;
         *last = cop_cell_from(config, states + first, count, strip.cells.lo);
         last->index[along] += first;
@@ -54,20 +63,19 @@ static bool survey_strip(const cop_config *config, cop_strip strip, cop_speeds *
     return true;
 }
 
-bool cop_survey_inflow(const cop_config *config, cop_key key, double time, cop_speeds *speeds,
-                       cop_cell *last)
+bool cop_survey_inflow(const cop_config *config, cop_key key, double time, bool bounded,
+                       cop_speeds *speeds, cop_cell *last)
 {
     const cop_grid *grid = &config->grid;
     for (int f = 0; f < 2 * grid->dim; f++) {
         int axis = f / 2, side = f % 2;
-        cop_key beyond = cop_key_beyond(key, axis, side);
-        if (grid->boundary[axis][side] != COP_PROBLEM || cop_key_wrap(grid, &beyond))
+        if (grid->boundary[axis][side] != COP_PROBLEM)
             continue;
-        cop_box layer = cop_box_face(cop_key_cells(grid, beyond), axis, !side);
-        for (int n = 0; n < cop_strip_count(layer, axis); n++) {
+        cop_box layer = cop_layer_beyond(grid, key.level, cop_key_cells(grid, key), axis, side);
+        for (int n = 0; !cop_box_is_empty(layer) && n < cop_strip_count(layer, axis); n++) {
             cop_strip strip = {key.level, axis, side, cop_strip_cells(layer, axis, n),
                                .time = time};
-            if (!survey_strip(config, strip, speeds, last))
+            if (!survey_strip(config, strip, bounded, speeds, last))
                 return false;
         }
     }
@@ -79,5 +87,8 @@ double cop_stable_substep(const cop_config *config, const cop_speeds *speeds, in
     double dt = config->time.cfl / cop_crossing_rate(&config->grid, speeds);
     if (config->time.cfl_sum > 0)
         dt = fmin(dt, config->time.cfl_sum / speeds->sum_rate);
-    return ldexp(dt, -level);
+    dt = ldexp(dt, -level);
+    if (speeds->pull > 0) /* the speeds grow by the pull times dt */
+        dt = 2 / (1 / dt + sqrt(1 / (dt * dt) + 4 * ldexp(speeds->pull, level) / config->time.cfl));
+    return speeds->pace > 0 ? fmin(dt, 1 / speeds->pace) : dt;
 }

@@ -7,6 +7,8 @@
 #include "base/clock.h"
 #include "src/sim/arrays.h"
 #include "src/sim/fault.h"
+#include "src/sim/foresight.h"
+#include "src/sim/openings.h"
 #include "src/sim/operations.h"
 #include "src/sim/sample.h"
 #include "src/sim/scales.h"
@@ -17,7 +19,9 @@
 static cop_simulation *assemble(const cop_config *config, cop_mesh *mesh, cop_timeline timeline)
 {
     cop_simulation *simulation = cop_alloc(1, sizeof *simulation);
-    *simulation = (cop_simulation){config, mesh, .timeline = timeline};
+    *simulation =
+        (cop_simulation){config, mesh, .timeline = timeline,
+                         .openings = cop_find_openings(mesh->comm, config), .bounds_inflow = true};
     const cop_operations operations = cop_operations_of(simulation);
     const cop_policy policy = cop_policy_of(config);
     simulation->stepper =
@@ -30,12 +34,15 @@ static cop_simulation *assemble(const cop_config *config, cop_mesh *mesh, cop_ti
 static bool is_usable(cop_simulation *simulation, const char *what, cop_error *error)
 {
     cop_survey_mesh(simulation->stepper, simulation->timeline.time);
-    if (simulation->stepper->whole.unsound == 0)
+    if (simulation->stepper->whole.unsound > 0) {
+        cop_error place = {0};
+        cop_describe_unsound(simulation, &place);
+        cop_fail(error, COP_BAD_INPUT, "%s is not admissible %s", what, place.message);
+    } else if (cop_check_forcing(simulation, error)) {
         return true;
-    cop_error place = {0};
-    cop_describe_unsound(simulation, &place);
+    }
     cop_simulation_destroy(simulation);
-    return cop_fail(error, COP_BAD_INPUT, "%s is not admissible %s", what, place.message);
+    return false;
 }
 
 static void note_schedule(cop_simulation *simulation)
@@ -81,11 +88,13 @@ cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, co
 {
     cop_mesh *mesh = cop_mesh_create(comm, &config->grid, config->equations.nvar);
     cop_simulation *simulation = assemble(config, mesh, (cop_timeline){0});
+    simulation->bounds_cells = true;
     do {
         if (!set_initial_state(simulation, error) ||
             !is_usable(simulation, "the initial state", error))
             return NULL;
     } while (refine_once(simulation, true));
+    simulation->bounds_cells = false;
     cop_arrays_close(config->arrays);
     *mesh->sent = (cop_traffic){0};
     return simulation;
@@ -95,6 +104,10 @@ cop_simulation *cop_simulation_resume(const cop_config *config, cop_mesh *mesh,
                                       const cop_timeline *timeline, cop_error *error)
 {
     cop_simulation *simulation = assemble(config, mesh, *timeline);
+    if (config->equations.carried > 0 && !config->inflow_changed) {
+        cop_survey_mesh(simulation->stepper, timeline->time);
+        simulation->bounds_inflow = simulation->stepper->whole.unsound == 0;
+    }
     if (!is_usable(simulation, "the stored state", error))
         return NULL;
     while (mesh->deepest > config->grid.max_level)
@@ -136,6 +149,7 @@ static void enter_step(cop_timeline *timeline, const cop_step_report *report, do
     timeline->ghost_exchanges += report->ghost_exchanges;
     timeline->flux_corrections += report->flux_corrections;
     timeline->limited_faces += report->events.limited_faces;
+    timeline->limited_sources += report->events.limited_sources;
 }
 
 /* Tries the step, and shorter ones, until one is taken. */
@@ -176,7 +190,8 @@ bool cop_simulation_step(cop_simulation *simulation, double until, cop_error *er
     const cop_config *config = simulation->config;
     cop_timeline *timeline = &simulation->timeline;
     double rate = fastest_rate(simulation);
-    if (!take_step(simulation, cop_next_step(simulation->stepper), until, error))
+    const double dt = cop_foresee(simulation, cop_next_step(simulation->stepper), until);
+    if (!take_step(simulation, dt, until, error))
         return false;
     if (timeline->lowest_rate == 0 || rate < timeline->lowest_rate)
         timeline->lowest_rate = rate;
@@ -195,6 +210,7 @@ void cop_simulation_destroy(cop_simulation *simulation)
     if (simulation == NULL)
         return;
     cop_stepper_destroy(simulation->stepper);
+    cop_key_map_clear(&simulation->openings);
     cop_mesh_destroy(simulation->mesh);
     free(simulation);
 }

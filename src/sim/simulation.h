@@ -5,6 +5,7 @@
 #define COP_SIM_SIMULATION_H
 
 #include "amr/costs.h"
+#include "amr/key_map.h"
 #include "amr/mesh.h"
 #include "src/input/config.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     double lowest_rate; /* the least speed over cell width so far: reveals a collapse of dt */
     int64_t step;
     int64_t cell_updates, ghost_exchanges, flux_corrections, limited_faces, regrids, retries;
+    int64_t limited_sources;
     int64_t halving_levels; /* bit l: level l halves the step, under amr.subcycle = cheapest */
 } cop_timeline;
 
@@ -25,7 +27,11 @@ typedef struct {
     cop_costs costs;
     double scale[COP_MAX_VARS]; /* see cop_cells; renewed before each regrid */
     struct cop_stepper *stepper;
-    bool cautious; /* while a failed step is taken again */
+    bool cautious;        /* while a failed step is taken again */
+    cop_key_map openings; /* see openings.h */
+    /* Whether a scalar outside [0, 1] is refused: in the cells while they are initial data, and in
+     * the inflow unless a stored run has had one there all along. */
+    bool bounds_cells, bounds_inflow;
 } cop_simulation;
 
 /* Sets the initial data, refined from the problem itself. Returns NULL, with COP_BAD_INPUT and

@@ -13,6 +13,7 @@ CUBE = "mesh.cells=16 16 16", "amr.max_level=1"
 # The overrides that make each input small.
 SMALL = {
     "blast_waves": STRIP,
+    "cooling_blast": (*SQUARE, "time.end=0.1"),
     "dam_break": STRIP,
     "dmr": STRIP,
     "explosion": CUBE,
@@ -25,6 +26,7 @@ SMALL = {
     "rayleigh_taylor": ("mesh.cells=16 32", "amr.max_level=1", "time.end=0.5"),
     "riemann2d": SQUARE,
     "riemann3d": (*CUBE, "time.end=0.1"),
+    "ring": ("mesh.cells=32 32", "amr.max_level=1", "time.end=1"),
     "sedov": SQUARE,
     "shu_osher45": ("mesh.cells=32 32",),
     "sod45": ("mesh.cells=32 32", "amr.max_level=1"),

@@ -137,7 +137,8 @@ static int cells_changed_by_repair(int variable, double value, bool repairable)
         cells[i / CELLS][i % CELLS] = i < CELLS ? 1 : 0.5;
     cells[variable][5] = value;
     memcpy(before, cells, sizeof cells);
-    assert_int_equal(cop_repair_patch(&rules, &grid, (double *)cells, scratch), repairable);
+    assert_int_equal(cop_repair_patch(&rules, &grid, grid.patch, (double *)cells, scratch),
+                     repairable);
     assert_int_equal(in_cone(NULL, (double *)cells, CELLS, CELLS, NULL), repairable);
     for (int v = 0; v < NVAR; v++)
         assert_true(fabs(total(cells[v], CELLS) - total(before[v], CELLS)) < 1e-11);

@@ -1,0 +1,189 @@
+"""Gravity, potentials and walls, in whole runs."""
+
+import numpy as np
+import pytest
+
+from support import ROOT
+from support.cases import NO_VIEWS, assert_same_run
+
+QUIET = (*NO_VIEWS, "output.checkpoints=false")
+ATMOSPHERE = ROOT / "tests/cases/closed_atmosphere.ini"
+FREE_FALL = ROOT / "tests/cases/free_fall.ini"
+LONG = pytest.mark.long
+
+
+def schemes(*quick):
+    """Every preset with every integrator; all but the named ones are long."""
+    return [
+        pytest.param(
+            {"scheme.preset": preset, "scheme.integrator": integrator},
+            id=f"{preset}-{integrator}",
+            marks=() if f"{preset}-{integrator}" in quick else LONG,
+        )
+        for preset in ("paper", "sharp")
+        for integrator in ("sfpif4", "sfpif3", "rk3", "rk4")
+    ]
+
+
+def fastest(run):
+    return max(abs(values).max() for name, values in run.history.items() if "velocity" in name)
+
+
+def box(dim, sections):
+    """A closed unit box of 16 cells along each axis, with its lower corner refined."""
+    walls = "".join(f"{axis} = reflect\n" for axis in "xyz"[:dim])
+    return f"""
+problem.name = formula
+{sections}
+[mesh]
+cells = 32 {"16 " * (dim - 1)}
+[boundary]
+{walls}
+[amr]
+max_level = 1
+criterion = none
+region1 = 1 0 0 0 0.5 1 1
+"""
+
+
+@pytest.mark.parametrize("scheme", schemes("paper-sfpif4"))
+def test_a_closed_atmosphere_keeps_its_mass_and_stays_calm(coppice, scheme):
+    run = coppice.run(ATMOSPHERE, scheme, *QUIET)
+    run.assert_conserved("mass", tolerance=1e-13)
+    assert fastest(run) < 1e-5
+
+
+@pytest.mark.parametrize("scheme", schemes("sharp-sfpif4", "paper-rk3"))
+@pytest.mark.parametrize(
+    "force",
+    [
+        "physics.gravity = 1 -0.5",
+        "[gravity]\npotential = 0.5 * y - x",
+        "[source]\nmomentum_x = density\nmomentum_y = -0.5 * density\n"
+        "energy = density * (velocity_x - 0.5 * velocity_y)",
+    ],
+    ids=["uniform", "potential", "source"],
+)
+def test_every_wall_holds_a_slanted_atmosphere_across_levels(coppice, force, scheme):
+    gas = "[initial]\ndensity = exp(x - 0.5 * y)\npressure = exp(x - 0.5 * y)"
+    run = coppice.run(box(2, f"{force}\n{gas}"), scheme, "time.end=0.5", *QUIET)
+    run.assert_conserved("mass", tolerance=1e-13)
+    assert fastest(run) < 1e-5
+
+
+def test_walls_hold_an_atmosphere_in_3d_where_the_problem_gives_them(coppice):
+    text = box(
+        3,
+        "[constants]\nphi = z + 0.3 * sin(2 * x + y)\n[gravity]\npotential = phi\n"
+        "[initial]\ndensity = exp(-phi)\npressure = exp(-phi)\n[inflow]\nreflect = 1",
+    )
+    run = coppice.run(text, "boundary.z=problem", "time.max_steps=4", "debug.poison=true", *QUIET)
+    run.assert_conserved("mass", tolerance=1e-13)
+    assert fastest(run) < 1e-4
+
+
+@pytest.mark.parametrize("preset", ["paper", "sharp"])
+def test_an_atmosphere_with_a_temperature_gradient_stays_calm(coppice, preset):
+    polytrope = {"exact.density": "(1 - y / 6)^2", "exact.pressure": "2 * (1 - y / 6)^3"}
+    run = coppice.run(ATMOSPHERE, polytrope, f"scheme.preset={preset}", "time.end=10", *QUIET)
+    run.assert_conserved("mass", tolerance=1e-13)
+    assert fastest(run) < 1e-3
+
+
+def test_a_lake_rests_on_its_bed(coppice):
+    lake = (
+        "physics.system = shallow_water\n[constants]\nbed = 0.3 * x + 0.1 * sin(3 * y)\n"
+        "[gravity]\npotential = gravity * bed\n[initial]\nheight = 1 - bed"
+    )
+    run = coppice.run(box(2, lake), "time.end=0.3", *QUIET)
+    run.assert_conserved("mass", tolerance=1e-13)
+    assert fastest(run) < 1e-4
+
+
+@pytest.mark.parametrize("scheme", schemes("paper-sfpif4", "sharp-sfpif4"))
+def test_cold_gas_falls_freely(coppice, scheme):
+    summary = coppice.run(FREE_FALL, scheme, *QUIET).summary
+    assert summary["error_linf"]["density"] < 2e-3
+    assert summary["limited_sources"] == 0
+
+
+@pytest.mark.parametrize("preset", ["paper", "sharp"])
+def test_it_does_so_with_a_fixed_step_and_a_potential_without_a_seam(coppice, preset):
+    force = {"physics.gravity": (0, -0.25), "gravity.potential": "0.75 * y"}
+    run = coppice.run(FREE_FALL, force, "time.dt=0.004", f"scheme.preset={preset}", *QUIET)
+    assert run.summary["error_linf"]["density"] < 2e-3
+    assert "warning" not in run.stderr
+
+
+def test_a_potential_may_depend_on_the_time(coppice):
+    swing = {
+        "physics.gravity": 0,
+        "gravity.potential": "y * cos(5 * t)",
+        "exact.density": "1 + 0.2 * sin(2 * pi * (y + (1 - cos(5 * t)) / 25))",
+        "exact.velocity_y": "-sin(5 * t) / 5",
+        "constants.p0": 1,
+        "mesh.cells": (16, 32),
+    }
+    errors = coppice.run(FREE_FALL, swing, *QUIET).summary["error_linf"]
+    assert errors["density"] < 5e-4
+    assert errors["velocity_y"] < 1e-6
+
+
+SLOSH = box(
+    2,
+    "physics.gravity = 0 -0.5\n[gravity]\npotential = -0.3 * exp(-hypot(x - 0.5, y - 0.4)^2 / 0.1)\n"
+    "[initial]\ndensity = 1\npressure = 1",
+)
+
+
+def test_the_energy_and_the_potential_energy_add_up(coppice):
+    history = coppice.run(SLOSH, "time.end=0.5", *QUIET).history
+    exchanged = np.ptp(history["potential_energy"])
+    assert exchanged > 0.01
+    assert np.ptp(history["energy"] + history["potential_energy"]) < 0.01 * exchanged
+
+
+def test_a_driven_run_is_the_same_on_three_ranks_and_after_a_resume(coppice):
+    settings = {
+        "source.energy": "t > 0.02 && x < 0.6 ? -40 * density * pressure : 0",
+        "amr.criterion": "gradient",
+        "amr.refine_above": 0.01,
+        "amr.coarsen_below": 0.002,
+        "time.end": 0.06,
+    }
+    whole = coppice.run(SLOSH, settings, *NO_VIEWS)
+    part = coppice.run(SLOSH, settings, "time.max_steps=4", "debug.poison=true", *NO_VIEWS, ranks=3)
+    assert part.summary["stop_reason"] == "max_steps"
+    assert_same_run(coppice.resume(part, "time.max_steps=none", threads=2), whole)
+
+
+@pytest.mark.parametrize(
+    ("override", "cause"),
+    [
+        ("gravity.potential=density * y", "depends on density"),
+        ("gravity.potental=y", "the keys are potential"),
+        ("gravity.potential=sqrt(y - 1)", "the potential is not a finite number at x = "),
+        ("source.pressure=1", "the keys are mass, momentum_x, momentum_y, energy"),
+        ("source.energy=log(x - 0.5)", "the source of energy is not a finite number at x = "),
+    ],
+)
+def test_bad_forces_are_refused_with_the_cause(coppice, override, cause):
+    assert cause in coppice.run(ATMOSPHERE, override, status=2).stderr
+
+
+def test_the_limiter_follows_the_forces_unless_it_is_given(coppice):
+    def chosen(*overrides):
+        printed = coppice.run(ATMOSPHERE, "-n", *overrides).stdout
+        return next(line for line in printed.splitlines() if "positivity" in line).split()[-1]
+
+    assert chosen() == "cells"
+    assert chosen("physics.gravity=0") == "faces"
+    assert chosen("physics.gravity=0", "source.mass=1") == "cells"
+    assert chosen("scheme.positivity=faces") == "faces"
+
+
+@LONG
+def test_a_ring_keeps_its_angular_momentum_and_energy_for_ten_orbits(coppice):
+    history = coppice.run("ring", *QUIET, threads=None, timeout=1800).history
+    for total in (history["angular_momentum"], history["energy"] + history["potential_energy"]):
+        assert abs(total / total[0] - 1).max() < 1e-2
