@@ -37,7 +37,8 @@ static parts parts_of(const cop_config *config, cop_box cells)
     size_t faces = 0;
     for (int a = 0; a < 3; a++) {
         start.centre[a] = start.walls;
-        start.walls += aligned((size_t)(cop_box_extent(cells, a) + 2 * cop_kernel_ghosts(config)));
+        start.walls +=
+            aligned((size_t)cop_box_extent(cells, a) + 2 * (size_t)cop_kernel_ghosts(config));
         faces += a < dim ? 2 * cop_box_cells(cop_box_face(cells, a, 0)) : 0;
     }
     start.kernels = start.walls + aligned(faces);
@@ -65,8 +66,8 @@ static void add_sources(const void *config, const cop_source_points *points)
     cop_add_sources(config, COP_IN_A_ROW, points);
 }
 
-/* The acceleration in a block and its ghosts. One that is slow to work out is kept, unless the
- * ghosts would take too much memory. */
+/* The acceleration in a block and its ghosts. It is kept, unless the ghosts would take too much
+ * memory, or in 3D it is quick to work out again. */
 static cop_field find_acceleration(const cop_config *config, const cop_task *task,
                                    const double *const centre[3], double *memory)
 {
@@ -76,7 +77,8 @@ static cop_field find_acceleration(const cop_config *config, const cop_task *tas
         return field_in(*task->kept, layout);
     const cop_box all =
         cop_box_grow(cop_box_from(task->cells, task->cells.lo), dim, cop_kernel_ghosts(config));
-    if (config->forcing.field_is_slow && cop_box_cells(all) <= 4 * cop_box_cells(task->cells))
+    if ((dim < 3 || config->forcing.field_is_slow) &&
+        cop_box_cells(all) <= 4 * cop_box_cells(task->cells))
         memory = *task->kept = cop_alloc_doubles(layout.size);
     const cop_field field = field_in(memory, layout);
     COP_FOR_ROWS (all, j, k)

@@ -50,6 +50,13 @@ static bool keeps_clear(const probe *p, double pace)
     return stay_admissible(p, &p->points, &p->rates, steps_per_fold / pace, NULL, NULL);
 }
 
+/* Whether no cell gains more than it has. A face's waves are those of the step's start, and would
+ * misread a flux with far more heat in it. */
+static bool gains_little(const probe *p, double pace)
+{
+    return stay_admissible(p, &p->points, &p->rates, -1 / pace, NULL, NULL);
+}
+
 /* Whether the signals gain little speed within a substep, or stay far too slow to matter. */
 static bool keeps_speeds(const probe *p, double pace)
 {
@@ -216,6 +223,7 @@ static double follow_sources(probe *p, double pace, double most)
         pace = fmax(pace, drop_relentless(p, most));
         pace = raise_pace(p, keeps_clear, pace, hopeless);
     }
+    pace = raise_pace(p, gains_little, pace, most);
     return raise_pace(p, keeps_speeds, follow_relaxation(p, &rates, pace), hopeless);
 }
 

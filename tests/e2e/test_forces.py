@@ -1,5 +1,7 @@
 """Gravity, potentials and walls, in whole runs."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -187,3 +189,42 @@ def test_a_ring_keeps_its_angular_momentum_and_energy_for_ten_orbits(coppice):
     history = coppice.run("ring", *QUIET, threads=None, timeout=1800).history
     for total in (history["angular_momentum"], history["energy"] + history["potential_energy"]):
         assert abs(total / total[0] - 1).max() < 1e-2
+
+
+def test_every_function_has_its_gradient(coppice):
+    """From rest, a short step gives each cell the velocity -dt grad(potential)."""
+    s = "(0.2 + 0.3 * x + 0.2 * x * y)"
+    names = "sin cos tan asin acos atan sinh cosh tanh asinh atanh exp log log2 log10 sqrt erf"
+    terms = [f"{name}({s})" for name in names.split()]
+    terms += ["acosh(2 + x)", "atan2(y, 1 + x)", "hypot(x, 1 + y)", f"{s}^(1.3 + y)", "x / (1 + y)"]
+    terms += ["abs(x - 2)", "min(x, 2 + y)", "max(x, 2 + y)", "(x < 9 ? -y^3 : x)", "floor(x / 9)"]
+    terms += ["mod(7 + x, 3 + y / 9)", "wrap(y, 9)"]
+    potential = " + ".join(f"{1 + n / 7} * {term}" for n, term in enumerate(terms))
+    # The differences use the values alone, through the history.
+    point, step = np.array([10.5 / 32, 20.5 / 32]), 1e-5
+    settings = {"gravity.potential": potential, "time.dt": 1e-9, "time.max_steps": 1}
+    settings |= {"probe.at": tuple(point), "mesh.cells": (32, 32)}
+    for axis, name in enumerate("xy"):
+        for side in (1, -1):
+            x, y = point + side * step * np.eye(2)[axis]
+            there = re.sub(r"\by\b", f"({y})", re.sub(r"\bx\b", f"({x})", potential))
+            settings[f"greatest.{name}{side + 1}"] = there
+    gas = "problem.name = formula\ninitial.density = 1\ninitial.pressure = 1\n"
+    history = coppice.run(gas, settings, *QUIET).history
+    for name in "xy":
+        slope = (history[f"{name}2"][0] - history[f"{name}0"][0]) / (2 * step)
+        assert history[f"at_velocity_{name}"][1] == pytest.approx(-1e-9 * slope, rel=1e-6)
+
+
+def test_mixed_units_are_warned_of_unless_the_steps_are_bounded(coppice):
+    process = coppice.start(ATMOSPHERE, "time.end=1e12", *QUIET)
+    process.wait_until(lambda: "steps away" in process.stderr)
+    process.close()
+    assert not coppice.run(ATMOSPHERE, "time.end=1e12", "time.max_steps=1", *QUIET).stderr
+
+
+def test_a_resume_with_a_new_gamma_is_warned_of(coppice):
+    first = coppice.run(ATMOSPHERE, "time.max_steps=1", *NO_VIEWS)
+    assert not coppice.resume(first, "time.max_steps=2", "physics.gamma=1.4").stderr
+    warning = coppice.resume(first, "time.max_steps=3", "physics.gamma=2").stderr
+    assert "multiplies every pressure by 2.5" in warning

@@ -161,3 +161,42 @@ def test_the_archive_installs_with_dependencies_elsewhere(coppice, tmp_path):
     for program in (prefix / "bin/coppice", build_example("bubble", tmp_path, prefix, deps)[0]):
         loaded = shell("ldd", program)
         assert all(f"{deps}/lib/lib{name}" in loaded for name in ("p4est", "sc", "xxhash")), loaded
+
+
+def test_a_problems_potential_and_source_act_as_their_formulas_do(coppice, prefix, tmp_path):
+    shell("cc", "-O2", ROOT / "tests/support/driven.c", *flags(prefix), "-o", tmp_path / "driven")
+    common = (
+        "mesh.cells = 32 16\nboundary.x = reflect\nboundary.y = reflect\ntime.end = 0.1\n"
+        "amr.max_level = 1\namr.criterion = none\namr.region1 = 1 0 0 0.5 1\n"
+    )
+    formulas = (
+        "problem.name = formula\ninitial.density = 1\ninitial.pressure = 1\n"
+        "gravity.potential = sin(x) * y\nsource.energy = -1000 * t * y * pressure\n"
+    )
+    compiled = coppice.run(f"problem.name = driven\n{common}", *QUIET, program=tmp_path / "driven")
+    typed = coppice.run(formulas + common, *QUIET)
+    assert compiled.history["min_pressure"][-1] < 0.5
+    for name in ("energy", "momentum_x", "potential_energy"):
+        np.testing.assert_allclose(compiled.history[name], typed.history[name], rtol=1e-9)
+
+
+@pytest.mark.long
+def test_steps_follow_the_stiff_source_of_a_users_system(coppice, prefix, tmp_path):
+    decay = """#define COP_HAS_SOURCE
+COP_INLINE void system_source(const gas *c, const cop_vec *u, cop_vec *s)
+{
+    (void)c;
+    s[0] = -400 * u[0], s[1] = -400 * u[1], s[2] = -400 * u[2];
+}
+#define COP_KERNELS"""
+    text = (ROOT / "docs/examples/isothermal.c").read_text().replace("#define COP_KERNELS", decay)
+    (tmp_path / "decay.c").write_text(text)
+    shell("cc", "-O1", "decay.c", *flags(prefix), "-o", "decay", cwd=tmp_path)
+    case = "problem.name = formula\nphysics.system = isothermal\ninitial.density = 1\n"
+    settings = {"mesh.cells": (16, 16), "time.end": 0.05}
+    run = coppice.run(case, settings, *QUIET, program=tmp_path / "decay")
+    assert run.history["max_density"][-1] == pytest.approx(math.exp(-20), rel=0.02)
+    refusal = coppice.run(
+        case, settings, "gravity.potential=y", program=tmp_path / "decay", status=2
+    )
+    assert "COP_HAS_FORCE" in refusal.stderr

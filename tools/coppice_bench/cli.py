@@ -19,6 +19,7 @@ CASES: dict[str, Callable[[Campaign], None]] = {
     "ppm": adaptive.time_against_ppm,
     "vortex": vortex.time_to_error,
     "scalar": uniform.cost_of_scalar,
+    "potential": uniform.cost_of_potential,
     "paper": uniform.paper_preset,
     "integrators": uniform.against_runge_kutta,
     "overhead": adaptive.mesh_overhead,

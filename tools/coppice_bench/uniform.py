@@ -100,6 +100,12 @@ def cost_of_scalar(campaign: Campaign) -> None:
     cost_of(campaign, "one scalar", {"physics.scalars": 1})
 
 
+def cost_of_potential(campaign: Campaign) -> None:
+    """time of a step in the potential of a softened point mass over one in none"""
+    point_mass = "-1 / sqrt((x - 10)^2 + (y - 10)^2 + (z - 10)^2 + 4)"
+    cost_of(campaign, "a static potential", {"gravity.potential": point_mass})
+
+
 def paper_preset(campaign: Campaign) -> None:
     """speed of scheme.preset = paper, uniform and adaptive, beside the builds of --against"""
     cases = short_flows(campaign)
