@@ -133,11 +133,15 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
     for (int n = 0; n < block->count; n++) {
         cop_patch_work *work = &stepper->work[block->patch[n]];
         work->survey.events = n == 0 ? events : (cop_events){0};
-        if (events.spoiled_cells > 0)
-            cop_repair_patch(&operations->rules, &stepper->mesh->grid, NEARBY, work->latest,
-                             scratch->patches);
-        if (!awaits_correction(stepper, block->patch[n]))
-            finish_patch(stepper, round, block->patch[n]);
+        const cop_grid *grid = &stepper->mesh->grid;
+        const bool repaired =
+            events.spoiled_cells == 0 ||
+            cop_repair_patch(&operations->rules, grid, NEARBY, work->latest, scratch->patches);
+        /* No retry follows if only carried variables are at fault, so they may draw on the patch.
+         */
+        if (!awaits_correction(stepper, block->patch[n]) &&
+            finish_patch(stepper, round, block->patch[n]) && !repaired)
+            cop_repair_patch(&operations->rules, grid, grid->patch, work->latest, scratch->patches);
     }
 }
 

@@ -60,10 +60,10 @@ void cop_pull_to_mean(const cop_rules *rules, double *cells, size_t count, const
     /* Stopping short keeps clear of a near vacuum, whose sound speed would ruin the time step. */
     if (share < 1)
         share *= 0.75;
-    double carried_share = share;
-    while (!are_admissible(rules, keep_shares(&task, share, carried_share), count) &&
-           carried_share > 0)
-        carried_share = carried_share > least ? carried_share / 2 : 0;
+    /* A trace beyond the bounds must cost no more than a trace of contrast. */
+    double loss = 0;
+    while (!are_admissible(rules, keep_shares(&task, share, share * (1 - loss)), count) && loss < 1)
+        loss = loss > 0 ? 2 * loss : least * least;
     memcpy(cells, trial, (size_t)rules->nvar * count * sizeof *cells);
 }
 
