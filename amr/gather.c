@@ -79,8 +79,10 @@ static void fill_from_coarser(const cop_moment *moment, const cop_prolongation *
     cop_field coarse = cop_box_field(scratch, stencil);
     fill_from_pieces(moment, prolongation->pieces, stencil, coarse);
     cop_fill_boundaries(grid, moment->rules, level - 1, stencil, coarse, moment->time);
-    cop_prolong(moment->rules, cop_field_from(out, cop_box_from(part, box.lo).lo), part,
-                coarse.data, scratch + stencil_size(grid, moment->rules));
+    cop_refine_cells(moment->rules,
+                     &(cop_refinement){level, moment->time,
+                                       cop_field_from(out, cop_box_from(part, box.lo).lo), part,
+                                       coarse.data, scratch + stencil_size(grid, moment->rules)});
 }
 
 void cop_gather(const cop_moment *moment, int block, cop_box box, cop_field out, double *scratch)

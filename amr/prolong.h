@@ -24,4 +24,13 @@ size_t cop_prolong_scratch_size(const cop_rules *rules, int edge);
 void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const double *coarse,
                  double *scratch);
 
+/* The same, or what the rules put in its place. */
+static inline void cop_refine_cells(const cop_rules *rules, const cop_refinement *task)
+{
+    if (rules->refine != NULL)
+        rules->refine(rules->refine_context, task);
+    else
+        cop_prolong(rules, task->fine, task->box, task->coarse, task->scratch);
+}
+
 #endif

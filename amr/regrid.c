@@ -63,7 +63,9 @@ static void prolong_child(const cop_moment *moment, int block, const cop_patch *
     cop_box stencil = cop_prolong_stencil(cells, mesh->grid.dim);
     double *spare = scratch + child_stencil_size(mesh);
     cop_gather(moment, block, stencil, cop_box_field(scratch, stencil), spare);
-    cop_prolong(moment->rules, cop_patch_field(&mesh->grid, child->state), cells, scratch, spare);
+    cop_refine_cells(moment->rules, &(cop_refinement){child->key.level, moment->time,
+                                                      cop_patch_field(&mesh->grid, child->state),
+                                                      cells, scratch, spare});
 }
 
 static void fill_newcomers(const cop_moment *moment, const cop_patch *fresh, newcomers list)

@@ -23,6 +23,16 @@ static inline int cop_strip_axis(int boundary_axis)
     return boundary_axis == 0 ? 1 : 0;
 }
 
+/* The arguments of cop_prolong for fine cells of `level`, whose parents stand at `time`. */
+typedef struct {
+    int level;
+    double time;
+    cop_field fine;
+    cop_box box;
+    const double *coarse;
+    double *scratch;
+} cop_refinement;
+
 /* The functions run in many threads at once. */
 typedef struct {
     int dim, nvar;
@@ -40,6 +50,9 @@ typedef struct {
     /* Adjusts a strip that has just been filled with mirror images. `out` also reaches the cells
      * that they mirror. May be NULL. */
     void (*wall)(const void *context, const cop_strip *strip);
+    /* Stands in for cop_prolong, with a context of its own. May be NULL. */
+    void (*refine)(const void *refine_context, const cop_refinement *task);
+    const void *refine_context;
 } cop_rules;
 
 #endif

@@ -6,6 +6,7 @@
 #include "src/io/file.h"
 #include "src/sim/arrays.h"
 #include "src/sim/cautions.h"
+#include "src/sim/equilibrium_check.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -45,7 +46,7 @@ bool cop_run_configure(cop_run *run, const char *name, const char *text, size_t 
         cop_print_cautions(stderr, run->config);
     run->initial_memory = cop_peak_memory();
     return cop_check_memory(run->config, run->machine.memory, run->machine.ranks, error) &&
-           open_arrays(run, error);
+           cop_check_equilibrium(run->machine.comm, run->config, error) && open_arrays(run, error);
 }
 
 bool cop_run_may_overwrite(const cop_run *run)

@@ -1,5 +1,5 @@
-/* The compiled sections [gravity] and [source], and what else drives the run. The evaluators take
- * the inputs of problems/formula_set.h, with the time shared. */
+/* The compiled sections [gravity], [source] and [equilibrium], and what else drives the run. The
+ * evaluators take the inputs of problems/formula_set.h, with the time shared. */
 #ifndef COP_INPUT_FORCING_CONFIG_H
 #define COP_INPUT_FORCING_CONFIG_H
 
@@ -13,6 +13,7 @@ typedef struct {
     cop_evaluator *potential;
     cop_evaluator *acceleration[COP_ARRANGEMENTS]; /* its negative gradient */
     cop_evaluator *rates[COP_ARRANGEMENTS];        /* of the variables `rated` */
+    cop_evaluator *equilibrium;                    /* the primitive variables, of place alone */
     int rated[COP_MAX_VARS], rated_count;
 
     bool potential_moves; /* the formula depends on the time, so it acts as a source */

@@ -1,4 +1,4 @@
-/* The sections [gravity] and [source], and what follows from forces and sources. */
+/* The sections [gravity], [source] and [equilibrium], and what follows from forces and sources. */
 #include "problems/formula_set.h"
 #include "src/input/rules.h"
 
@@ -84,6 +84,25 @@ static void drop_exact_solution(cop_config *config)
             config->setup.has_exact = false;
 }
 
+/* It is rounded as [initial] is, so that equal formulas give equal bits. */
+static void compile_equilibrium(cop_config *config, cop_error *error)
+{
+    const int nvar = config->equations.nvar;
+    const char *keys[COP_MAX_VARS];
+    const cop_formula *found[COP_MAX_VARS];
+    for (int v = 0; v < nvar; v++)
+        keys[v] = config->equations.variable[v].primitive;
+    cop_find_formulas(&config->setup, "equilibrium", keys, nvar, found, error);
+    if (first_given(&config->setup, "equilibrium") == NULL)
+        return;
+    for (int v = 0; v < nvar; v++)
+        found[v] = cop_is_given(found[v]) ? found[v] : NULL;
+    cop_formula_set *set =
+        cop_formula_set_create(&config->setup, COP_AS_RELEASE_1, &(cop_error){0});
+    config->forcing.equilibrium = cop_compile_formulas(set, found, nvar, COP_OF_PLACE, 0, error);
+    cop_formula_set_destroy(set);
+}
+
 void cop_resolve_forcing(cop_reader *reader)
 {
     cop_config *config = &reader->settings->config;
@@ -93,6 +112,7 @@ void cop_resolve_forcing(cop_reader *reader)
     cop_formula_set *set = cop_formula_set_create(&config->setup, COP_AS_WRITTEN, &told);
     compile_gravity(config, set, &error);
     compile_source(config, set, &error);
+    compile_equilibrium(config, &error);
     cop_formula_set_destroy(set);
     if (error.status != COP_OK)
         cop_pass_on(reader, &error);
@@ -120,6 +140,7 @@ void cop_resolve_forcing(cop_reader *reader)
 void cop_release_forcing(cop_forcing_config *forcing)
 {
     cop_evaluator_destroy(forcing->potential);
+    cop_evaluator_destroy(forcing->equilibrium);
     for (int n = 0; n < COP_ARRANGEMENTS; n++) {
         cop_evaluator_destroy(forcing->acceleration[n]);
         cop_evaluator_destroy(forcing->rates[n]);

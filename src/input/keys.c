@@ -106,10 +106,19 @@ const cop_section cop_sections[] = {{"problem", problem_keys}, {"physics", physi
                                     {"time", time_keys},       {"output", output_keys},
                                     {"debug", debug_keys},     {0}};
 
-const cop_formula_section cop_formula_sections[] = {
-    {"constants", true}, {"initial", false}, {"inflow", false},  {"exact", false},
-    {"integral", true},  {"least", true},    {"greatest", true}, {"probe", true},
-    {"refine", true},    {"gravity", true},  {"source", true},   {0}};
+const cop_formula_section cop_formula_sections[] = {{"constants", true},
+                                                    {"initial", false},
+                                                    {"inflow", false},
+                                                    {"exact", false},
+                                                    {"integral", true},
+                                                    {"least", true},
+                                                    {"greatest", true},
+                                                    {"probe", true},
+                                                    {"refine", true},
+                                                    {"gravity", true},
+                                                    {"source", true},
+                                                    {"equilibrium", true},
+                                                    {0}};
 
 const char *cop_section_names(cop_arena *arena)
 {

@@ -1,6 +1,8 @@
 #include "src/sim/advance.h"
 
+#include "src/sim/balance.h"
 #include "src/sim/forcing.h"
+#include "src/sim/steady_step.h"
 #include "src/sim/walls.h"
 
 #include <string.h>
@@ -24,7 +26,7 @@ static size_t aligned(size_t doubles)
 
 /* Where the parts of the workspace start. The block comes first. */
 typedef struct {
-    size_t acceleration, centre[3], walls, kernels;
+    size_t acceleration, centre[3], walls, balance, kernels;
 } parts;
 
 static parts parts_of(const cop_config *config, cop_box cells)
@@ -41,14 +43,20 @@ static parts parts_of(const cop_config *config, cop_box cells)
             aligned((size_t)cop_box_extent(cells, a) + 2 * (size_t)cop_kernel_ghosts(config));
         faces += a < dim ? 2 * cop_box_cells(cop_box_face(cells, a, 0)) : 0;
     }
-    start.kernels = start.walls + aligned(faces);
+    start.kernels = start.balance = start.walls + aligned(faces);
+    if (config->forcing.equilibrium != NULL)
+        start.kernels += cop_balance_size(config, cop_box_from(cells, cells.lo).hi);
     return start;
 }
 
 size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3])
 {
+    const cop_scheme central = cop_central_scheme(&config->scheme);
+    const size_t own =
+        config->kernels->workspace_size(&config->equations, &config->scheme, most_cells);
+    const size_t least = config->kernels->workspace_size(&config->equations, &central, most_cells);
     return parts_of(config, (cop_box){{0}, {most_cells[0], most_cells[1], most_cells[2]}}).kernels +
-           config->kernels->workspace_size(&config->equations, &config->scheme, most_cells);
+           (own > least ? own : least);
 }
 
 static cop_field field_in(double *memory, cop_layout layout)
@@ -109,10 +117,8 @@ static void drive(const cop_config *config, const cop_task *task, const parts *s
     cop_mark_walls(config, task, task->workspace + start->walls, step->wall);
 }
 
-cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task)
+cop_step cop_step_of(const cop_config *config, const cop_task *task)
 {
-    const cop_config *config = simulation->config;
-    cop_mishaps mishaps = {0};
     const cop_grid *grid = &config->grid;
     const parts start = parts_of(config, task->cells);
     cop_step step = {
@@ -124,8 +130,6 @@ cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task
         .next = task->next,
         .half = task->half,
         .workspace = task->workspace + start.kernels,
-        .report = &mishaps,
-        .cautious = simulation->cautious,
     };
     memcpy(step.face_flux, task->face_flux, sizeof step.face_flux);
     for (int a = 0; a < 3; a++) {
@@ -135,7 +139,21 @@ cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task
     }
     if (config->forcing.is_driven)
         drive(config, task, &start, &step);
-    const int64_t limited_faces = config->kernels->advance(&step);
+    return step;
+}
+
+cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task)
+{
+    const cop_config *config = simulation->config;
+    cop_mishaps mishaps = {0};
+    cop_step step = cop_step_of(config, task);
+    step.report = &mishaps;
+    step.cautious = simulation->cautious;
+    const int64_t limited_faces =
+        simulation->equilibrium == NULL
+            ? config->kernels->advance(&step)
+            : cop_advance_balanced(config, simulation->equilibrium, task, &step,
+                                   task->workspace + parts_of(config, task->cells).balance);
     return (cop_events){.limited_faces = limited_faces,
                         .limited_sources = mishaps.limited_sources,
                         .spoiled_cells = mishaps.spoiled_cells};

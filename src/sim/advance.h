@@ -11,6 +11,9 @@ int cop_kernel_ghosts(const cop_config *config);
 /* Doubles for a block of up to `most_cells` with its ghosts, and for the kernels' own use. */
 size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3]);
 
+/* The step that a task asks of the kernels. Parts of it lie in the task's workspace. */
+cop_step cop_step_of(const cop_config *config, const cop_task *task);
+
 /* The `place` and the `advance` of cop_operations. */
 cop_field cop_place_block(const cop_config *config, cop_box cells, double *workspace);
 cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task);

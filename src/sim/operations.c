@@ -2,6 +2,7 @@
 
 #include "integrators/runge_kutta.h"
 #include "src/sim/advance.h"
+#include "src/sim/balanced_prolong.h"
 #include "src/sim/criteria.h"
 #include "src/sim/openings.h"
 #include "src/sim/regions.h"
@@ -40,6 +41,13 @@ static const cop_config *config_of(const void *simulation)
 static cop_field place(const void *context, cop_box cells, double *workspace)
 {
     return cop_place_block(config_of(context), cells, workspace);
+}
+
+static void refine(const void *context, const cop_refinement *task)
+{
+    const cop_simulation *simulation = context;
+    const cop_rules rules = cop_rules_of(simulation->config);
+    cop_prolong_balanced(simulation->config, simulation->equilibrium, &rules, task);
 }
 
 static cop_events advance(const void *context, const cop_task *task)
@@ -126,6 +134,8 @@ cop_operations cop_operations_of(const cop_simulation *simulation)
         .wanted_levels = config->diagnostics.refine != NULL ? wanted_levels : NULL,
         .must_split = must_split,
     };
+    operations.rules.refine = simulation->equilibrium != NULL ? refine : NULL;
+    operations.rules.refine_context = simulation;
     int *most = operations.most_cells;
     cop_best_block(grid->dim, most);
     for (int a = 0; a < grid->dim; a++)

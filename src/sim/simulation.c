@@ -6,6 +6,8 @@
 #include "amr/survey.h"
 #include "base/clock.h"
 #include "src/sim/arrays.h"
+#include "src/sim/equilibrium.h"
+#include "src/sim/equilibrium_check.h"
 #include "src/sim/fault.h"
 #include "src/sim/foresight.h"
 #include "src/sim/openings.h"
@@ -22,6 +24,8 @@ static cop_simulation *assemble(const cop_config *config, cop_mesh *mesh, cop_ti
     *simulation =
         (cop_simulation){config, mesh, .timeline = timeline,
                          .openings = cop_find_openings(mesh->comm, config), .bounds_inflow = true};
+    const cop_rules rules = cop_rules_of(config);
+    simulation->equilibrium = cop_equilibrium_create(config, &rules);
     const cop_operations operations = cop_operations_of(simulation);
     const cop_policy policy = cop_policy_of(config);
     simulation->stepper =
@@ -61,6 +65,8 @@ static bool refine_once(cop_simulation *simulation, bool at_start)
 
 static void regrid(cop_simulation *simulation)
 {
+    if (simulation->equilibrium != NULL)
+        cop_equilibrium_tidy(simulation->equilibrium);
     cop_measure_scales(simulation);
     cop_regrid_to_flow(simulation->stepper, simulation->timeline.time);
     note_schedule(simulation);
@@ -75,8 +81,12 @@ static bool set_initial_state(cop_simulation *simulation, cop_error *error)
         cop_arrays_fill(config->arrays, simulation->stepper, error);
     } else {
 #pragma omp parallel for schedule(dynamic)
-        for (int p = 0; p < mesh->count; p++)
+        for (int p = 0; p < mesh->count; p++) {
             cop_sample_initial(config, mesh->patch[p].key, mesh->patch[p].state);
+            if (simulation->equilibrium != NULL)
+                cop_settle_initial(simulation->equilibrium, mesh->patch[p].key,
+                                   mesh->patch[p].state);
+        }
     }
     if (cop_agree(mesh->comm, error))
         return true;
@@ -94,6 +104,10 @@ cop_simulation *cop_simulation_start(MPI_Comm comm, const cop_config *config, co
             !is_usable(simulation, "the initial state", error))
             return NULL;
     } while (refine_once(simulation, true));
+    if (!cop_check_equilibrium_on(mesh, config, error)) {
+        cop_simulation_destroy(simulation);
+        return NULL;
+    }
     simulation->bounds_cells = false;
     cop_arrays_close(config->arrays);
     *mesh->sent = (cop_traffic){0};
@@ -210,6 +224,7 @@ void cop_simulation_destroy(cop_simulation *simulation)
     if (simulation == NULL)
         return;
     cop_stepper_destroy(simulation->stepper);
+    cop_equilibrium_destroy(simulation->equilibrium);
     cop_key_map_clear(&simulation->openings);
     cop_mesh_destroy(simulation->mesh);
     free(simulation);

@@ -27,8 +27,9 @@ typedef struct {
     cop_costs costs;
     double scale[COP_MAX_VARS]; /* see cop_cells; renewed before each regrid */
     struct cop_stepper *stepper;
-    bool cautious;        /* while a failed step is taken again */
-    cop_key_map openings; /* see openings.h */
+    struct cop_equilibrium *equilibrium; /* NULL if there is none */
+    bool cautious;                       /* while a failed step is taken again */
+    cop_key_map openings;                /* see openings.h */
     /* Whether a scalar outside [0, 1] is refused: in the cells while they are initial data, and in
      * the inflow unless a stored run has had one there all along. */
     bool bounds_cells, bounds_inflow;
