@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -89,6 +90,27 @@ def test_the_example_system_finds_its_shocks(coppice, prefix, tmp_path):
     distance = abs(leaves.centres(0)) - 0.25  # from the shocks, which compress fourfold
     assert leaves["dens"][distance < -0.05] == pytest.approx(4, rel=0.02)
     assert leaves["dens"][distance > 0.05] == pytest.approx(1, rel=1e-3)
+
+
+def file_scope_names(text):
+    """The macros, functions, types and enumerators that a header defines."""
+    text = re.sub(r"/\*.*?\*/|//[^\n]*", "", text, flags=re.S)
+    names = re.findall(r"^#define (\w+)", text, re.M)
+    text = re.sub(r"^#(?:[^\n]*\\\n)*[^\n]*", "", text, flags=re.M)
+    names += re.findall(
+        r"^(?:static|COP_INLINE|COP_STAGE)\b(?! __attr)[^(;=]*?(\w+)[(\[]", text, re.M
+    )
+    names += re.findall(r"^(?:typedef [^{;\n]*?|}) (\w+)(?:\[.*\])?;", text, re.M)
+    for members in re.findall(r"^(?:typedef )?enum \{(.*?)\}", text, re.M | re.S):
+        names += re.findall(r"(?:^|,)\s*(\w+)", members)
+    return set(names)
+
+
+def test_installed_headers_bring_only_prefixed_names(prefix):
+    headers = (prefix / "include" / "coppice").rglob("*.h")
+    names = set().union(*(file_scope_names(header.read_text()) for header in headers))
+    assert {"cop_sweep", "cop_ring_get", "COP_RING_U", "COP_FOR_AXES"} <= names
+    assert {name for name in names if not name.lower().startswith("cop_")} == {"COPPICE_H"}
 
 
 def test_the_example_criterion_and_column(coppice, prefix, tmp_path):

@@ -119,10 +119,13 @@ def test_kills_at_random_moments(coppice, kills):
     busy = ("output.checkpoint_steps=1", "output.checkpoint_keep=1", "output.snapshot_interval=2")
     generator = random.Random(kills)
     run = coppice.run(ENDLESS, *busy, "time.max_steps=0")
+    first = set(run.directory.glob("*_checkpoint_*.h5"))
     for kill in range(kills):
         ranks = 2 if kill % 4 == 3 else 1
         process = coppice.start_resume(run.directory, "time.max_steps=none", ranks=ranks)
         process.wait_until(lambda started=process: "Running" in started.stdout)
+        if kill == 0:  # however busy the machine, the run gets somewhere
+            process.wait_until(lambda: set(run.directory.glob("*_checkpoint_*.h5")) - first)
         time.sleep(generator.uniform(0, 0.06))
         for pid in ranks_of(process) if ranks > 1 else [process.popen.pid]:
             os.kill(pid, signal.SIGKILL)
