@@ -166,9 +166,10 @@ static void bound_jacobians(const probe *p, const cop_point_values *rates, doubl
     for (int column = 0; column < order; column++) {
         const int v = driven[column];
         const double *u = p->points.conserved[v], *carrier = p->points.conserved[0];
-        for (int i = 0; i < count; i++)
+        for (int i = 0; i < count; i++) /* with the value's sign, as in its mirror image */
             moved.conserved[v][i] +=
-                step * (fabs(u[i]) + fabs(carrier[i]) * cop_least_scale(equations, v, sound[i]));
+                step *
+                (u[i] + copysign(carrier[i] * cop_least_scale(equations, v, sound[i]), u[i]));
         cop_point_values changed;
         cop_find_rates(p->config, &moved, &changed);
         for (int row = 0; row < order; row++)
