@@ -147,18 +147,20 @@ static cop_boundary boundary_point(const cop_config *config, const cop_strip *st
     return COP_PROBLEM;
 }
 
-/* Samples cell i up to the first point that has no state, and returns the rule there. */
+/* Samples those points of cell i that have a state. Returns the rule at the first that has none. */
 static cop_boundary sample_ghost(line *cells, const cop_strip *strip, int i)
 {
+    cop_boundary rule = COP_PROBLEM;
     for (int point = 0; point < cells->points; point++) {
         double primitive[COP_MAX_VARS] = {0};
         cop_boundary kind =
             boundary_point(cells->config, strip, position(cells, i, point), primitive);
-        if (kind != COP_PROBLEM)
-            return kind;
-        put(cells, i, point, primitive);
+        if (kind == COP_PROBLEM)
+            put(cells, i, point, primitive);
+        else if (rule == COP_PROBLEM)
+            rule = kind;
     }
-    return COP_PROBLEM;
+    return rule;
 }
 
 /* The layer at the boundary decides each column's rule. A point further out that has no state
