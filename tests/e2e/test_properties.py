@@ -70,18 +70,35 @@ def check_resume(coppice, case, settings, run):
     assert coppice.resume(first, {"time.max_steps": case.steps}, ranks=ranks).hash == run.hash
 
 
-def check_rk4(coppice, case, settings, run):
-    """The two differ by a small part of what either does in that time."""
+def small_steps(case, dt):
+    return {"time.dt": dt, "time.end": dt * case.steps, "output.snapshot_interval": 1}
+
+
+def gap_to_rk4(coppice, case, settings, run):
+    """The difference from RK4, over what the run has changed; in the gas, or with its scalars."""
     steps = case.steps << case.settings["amr.max_level"]
     runge_kutta = {"scheme.integrator": "rk4", "amr.subcycle": "false", "time.max_steps": steps}
     runge_kutta["time.dt"] = settings["time.end"] / steps
     other = coppice.run(case.text(), settings | runge_kutta).leaves()
     start, end = run.leaves(0), run.leaves()
-    names = ["dens", "pres", *(f"vel{a}" for a in case.axes)]
-    for group in (names, field_names(case)):
-        change = max(np.abs(end[name] - start[name]).mean() for name in group)
-        difference = max(np.abs(end[name] - other[name]).mean() for name in group)
-        assert difference < 0.01 * change
+
+    def distance(leaves, names):
+        return max(np.abs(end[name] - leaves[name]).mean() for name in names)
+
+    gas = ["dens", "pres", *(f"vel{a}" for a in case.axes)]
+    return max(
+        distance(other, names) / distance(start, names) for names in (gas, field_names(case))
+    )
+
+
+def check_rk4(coppice, case, settings, run):
+    """Beside a boundary the gap is of first order in the step. A faint wave under a force that
+    changes may thus need a smaller one, and the gap must then shrink with it."""
+    gap = gap_to_rk4(coppice, case, settings, run)
+    if not gap < 0.01:
+        settings = settings | small_steps(case, settings["time.dt"] / 16)
+        smaller = gap_to_rk4(coppice, case, settings, coppice.run(case.text(), settings))
+        assert smaller < min(0.01, gap / 8)
 
 
 SECOND_RUNS = {
@@ -96,8 +113,7 @@ def check_draw(coppice, seed):
     case = draw(seed)
     settings = QUIET | {"time.max_steps": case.steps}
     if case.second_run == "rk4":
-        dt = 2.0 ** -(14 + case.settings["amr.max_level"])
-        settings |= {"time.dt": dt, "time.end": dt * case.steps, "output.snapshot_interval": 1}
+        settings |= small_steps(case, 2.0 ** -(14 + case.settings["amr.max_level"]))
     print(case.text(), settings)
     run = coppice.run(case.text(), settings)
     leaves = run.leaves()
