@@ -20,7 +20,7 @@ typedef struct {
     cop_box cells;
     double lambda[3];
     cop_field steady, spare; /* the equilibrium, and a copy for steps to spoil */
-    cop_field start;         /* the flow before its step, if it carries scalars */
+    cop_field start;         /* the flow before its step */
     cop_field likeness;
     double *likeness_scratch;
     cop_outcome full, central; /* of the equilibrium's steps */
@@ -40,10 +40,9 @@ static balance lay_out(const cop_config *config, const int cells[3], cop_room *r
         cop_take_room(room, cop_likeness_scratch_size(config, cop_box_grow(b.cells, b.dim, 1)));
     b.full = cop_take_outcome(room, equations, cells, size);
     b.central = cop_take_outcome(room, equations, cells, size);
-    if (equations->carried > 0) {
-        b.start = cop_take_block(room, equations, cells, ghosts);
+    b.start = cop_take_block(room, equations, cells, ghosts);
+    if (equations->carried > 0)
         memcpy(b.flux, cop_take_outcome(room, equations, cells, size).flux, sizeof b.flux);
-    }
     return b;
 }
 
@@ -291,6 +290,92 @@ static void correct_tile(const balance *b, int tile, const int corner[3])
         }
 }
 
+static void add_to_cell(const balance *b, int v, const int cell[3], double change)
+{
+    const cop_tiles *next = &b->step->next;
+    const int size = next->size;
+    double *tile = next->tile[(cell[2] / size * next->count[1] + cell[1] / size) * next->count[0] +
+                              cell[0] / size];
+    *cop_field_at(cop_patch_field(&b->config->grid, tile), v, cell[0] % size, cell[1] % size,
+                  cell[2] % size) += change;
+}
+
+/* 1 at a face with a jump of the equilibrium's first variable in its stencil, and 0 where that is
+ * smooth. */
+static double jump_at_face(const balance *b, int axis, const int face[3])
+{
+    const ptrdiff_t s = step_along(b->steady, axis);
+    double jump = 0;
+    for (int shift = -2; shift <= 2; shift++) {
+        const double *e = address(b->steady, 0, face) + shift * s;
+        const double before = fabs(e[-s] - e[-2 * s]), after = fabs(e[s] - e[0]);
+        const double excess = fabs(e[0] - e[-s]) - (before < after ? before : after);
+        const double onset = 0.02 * (fabs(e[0]) + fabs(e[-s]));
+        if (excess > onset)
+            jump = fmax(jump, fmin((excess - onset) / (4 * onset), 1));
+    }
+    return jump;
+}
+
+static bool is_wall(const balance *b, int axis, const int face[3])
+{
+    const cop_field marks = b->step->wall[axis][face[axis] > 0];
+    int at[3] = {face[0], face[1], face[2]};
+    at[axis] = 0;
+    return face[axis] % b->cells.hi[axis] == 0 && marks.data != NULL && *address(marks, 0, at) != 0;
+}
+
+/* The fluxes that damp the departure from the equilibrium at a jump: in velocity for a momentum.
+ * Returns false, with all of them 0, where there is no jump. */
+static bool damp_face(const balance *b, int axis, const int face[3], double *flux)
+{
+    const double jump = jump_at_face(b, axis, face);
+    memset(flux, 0, (size_t)b->nvar * sizeof *flux);
+    if (jump == 0 || is_wall(b, axis, face))
+        return false;
+    const double speed = jump * likeness_at_face(b, axis, face) * b->step->alpha[axis] / 4;
+    const double *carrier = address(b->steady, 0, face);
+    const ptrdiff_t s = step_along(b->steady, axis);
+    for (int v = 0; v < b->own; v++) {
+        const bool *odd = b->config->equations.variable[v].odd;
+        const double *u = address(b->start, v, face), *e = address(b->steady, v, face);
+        double above = u[0] - e[0], below = u[-s] - e[-s];
+        if (odd[0] || odd[1] || odd[2]) {
+            above *= fmin(carrier[0], carrier[-s]) / carrier[0];
+            below *= fmin(carrier[0], carrier[-s]) / carrier[-s];
+        }
+        flux[v] = speed * (below - above);
+    }
+    const double *upwind = address(b->start, 0, face) - (flux[0] > 0) * s;
+    for (int v = b->own; v < b->nvar; v++)
+        flux[v] = flux[0] * (upwind[v * b->start.var] / upwind[0]);
+    return true;
+}
+
+/* Wave splitting leaves a contact at rest undamped, and under SF-PIF and a force small waves would
+ * grow at one that is held sharp. */
+static void damp_at_jumps(const balance *b, int axis)
+{
+    const cop_box plane = cop_box_face(b->cells, axis, 0);
+    COP_FOR_BOX (plane, i, j, k) {
+        double flux[2][COP_MAX_VARS]; /* at even and odd faces */
+        bool acted = false;
+        for (int n = 0; n <= b->cells.hi[axis]; n++) {
+            int cell[3] = {i, j, k};
+            cell[axis] = n;
+            const bool acts = damp_face(b, axis, cell, flux[n % 2]);
+            const cop_field out = b->step->face_flux[axis][n > 0];
+            if (acts && n % b->cells.hi[axis] == 0 && out.data != NULL)
+                for (int v = 0; v < b->nvar; v++)
+                    *cop_field_at(out, v, i, j, k) += flux[n % 2][v];
+            cell[axis]--;
+            for (int v = 0; n > 0 && (acts || acted) && v < b->nvar; v++)
+                add_to_cell(b, v, cell, b->lambda[axis] * (flux[1 - n % 2][v] - flux[n % 2][v]));
+            acted = acts;
+        }
+    }
+}
+
 static void correct_cells(const balance *b)
 {
     const cop_config *config = b->config;
@@ -320,21 +405,23 @@ int64_t cop_advance_balanced(const cop_config *config, cop_equilibrium *equilibr
                            cop_field_from(b.steady, cop_box_grow(b.cells, b.dim, ghosts).lo));
     b.likeness = cop_find_likeness(config, step->state, b.steady, cop_box_grow(b.cells, b.dim, 1),
                                    b.likeness_scratch);
-    const bool carries = b.own < b.nvar;
-    if (carries)
-        copy_block(&b, b.start, step->state, 1);
+    copy_block(&b, b.start, step->state, 1);
 
     cop_step flow = *step;
     memcpy(flow.all_fluxes, b.flux, sizeof flow.all_fluxes);
     const int64_t limited_faces = config->kernels->advance(&flow);
     copy_block(&b, b.spare, b.steady, ghosts);
     cop_step_steady(config, step, b.spare, false, &b.full);
-    if (carries || has_departed(&b)) {
+    if (b.own < b.nvar || has_departed(&b)) {
         copy_block(&b, b.spare, b.steady, ghosts);
         cop_step_steady(config, step, b.spare, true, &b.central);
     }
     for (int a = 0; a < b.dim; a++)
         correct_faces(&b, a);
+    if (cop_is_single_step(config->scheme.integrator) &&
+        config->scheme.splitting == COP_WAVE_SPLITTING)
+        for (int a = 0; a < b.dim; a++)
+            damp_at_jumps(&b, a);
     correct_cells(&b);
     return limited_faces;
 }

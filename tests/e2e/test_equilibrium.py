@@ -91,6 +91,14 @@ def test_layers_stay_at_rest_through_regrids(coppice, preset, integrator):
     assert top_speed(run) < 1e-12
 
 
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_faint_wave_stays_faint_at_a_jump(coppice, preset):
+    wave = {"initial.velocity_y": "1e-10*sin(2*pi*x)*exp(-4*(y - 1.5)^2)", "time.end": 8}
+    assert (
+        top_speed(coppice.run(ATMOSPHERE, QUIET, LAYERS, wave, {"scheme.preset": preset})) < 2e-10
+    )
+
+
 def test_a_dye_stays_in_its_layer(coppice):
     dye = {"physics.scalars": 1, "initial.scalar_00": "y < 1.37 ? 1 : 0", "time.end": 1}
     run = coppice.run(ATMOSPHERE, QUIET, LAYERS, dye)
