@@ -17,6 +17,15 @@ static bool finish_patch(const cop_stepper *stepper, const cop_round *round, int
     return cop_survey_patch(stepper, patch, round->of_level[level].end);
 }
 
+/* cop_repair_patch for the latest state, which may then be disturbed anywhere. */
+static bool repair_patch(const cop_stepper *stepper, cop_patch_work *work, int reach,
+                         double *scratch)
+{
+    work->unrest = (cop_unrest){0};
+    return cop_repair_patch(&stepper->operations.rules, &stepper->mesh->grid, reach, work->latest,
+                            scratch);
+}
+
 static bool awaits_correction(const cop_stepper *stepper, int patch)
 {
     return stepper->fluxes != NULL && cop_flux_corrects(stepper->fluxes, patch);
@@ -107,6 +116,43 @@ static cop_task describe_task(const cop_stepper *stepper, const cop_substep *sub
     return task;
 }
 
+/* The part of a block outside which no cell feels any unrest. It has at least one cell, and
+ * is cut at half vectors along x. */
+static cop_box restless_part(const cop_stepper *stepper, const cop_moment *moment, int number)
+{
+    enum { UNIT = 4 };
+    const cop_box cells = stepper->blocks.block[number].cells;
+    const int dim = stepper->mesh->grid.dim, felt = stepper->operations.felt;
+    const cop_unrest unrest = cop_foresee_unrest(moment, number, cop_box_grow(cells, dim, felt));
+    if (unrest.calm == NULL)
+        return cells;
+    cop_box part = cop_box_meet(cop_box_grow(unrest.box, dim, felt), cells);
+    for (int a = 0; a < 3 && cop_is_calm(unrest); a++) {
+        part.lo[a] = cells.lo[a];
+        part.hi[a] = cells.lo[a] + 1;
+    }
+    part.lo[0] -= part.lo[0] % UNIT;
+    part.hi[0] = cop_min_int(cells.hi[0], (part.hi[0] + UNIT - 1) / UNIT * UNIT);
+    return part;
+}
+
+/* Gathers as much of a block as its advance will read. */
+static void gather_block(const cop_stepper *stepper, int number, cop_task *task, double *scratch)
+{
+    const cop_view *seen = &stepper->seen[task->level % COP_VIEWS];
+    cop_moment moment = cop_stepper_moment(stepper, task->time);
+    moment.state = seen->state;
+    moment.unrest = seen->unrest;
+    const cop_box part = restless_part(stepper, &moment, number);
+    for (int a = 0; a < 3; a++) {
+        task->calm_layers[a][0] = part.lo[a] - task->cells.lo[a];
+        task->calm_layers[a][1] = task->cells.hi[a] - part.hi[a];
+    }
+    const cop_box box = cop_box_grow(part, stepper->mesh->grid.dim, stepper->operations.ghosts);
+    cop_gather(&moment, number, box,
+               cop_field_from(task->state, cop_box_from(box, task->cells.lo).lo), scratch);
+}
+
 void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int number,
                        double *seconds)
 {
@@ -114,14 +160,10 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
     const cop_block *block = &stepper->blocks.block[number];
     const cop_substep *substep = &round->of_level[block->level];
     const cop_scratch *scratch = cop_stepper_scratch(stepper);
-    const cop_task task = describe_task(stepper, substep, block, scratch);
-    cop_moment moment = cop_stepper_moment(stepper, task.time);
-    moment.state = stepper->seen[block->level % COP_VIEWS];
-    cop_box box = cop_box_grow(block->cells, stepper->mesh->grid.dim, operations->ghosts);
+    cop_task task = describe_task(stepper, substep, block, scratch);
 
     double started = cop_seconds();
-    cop_gather(&moment, number, box,
-               cop_field_from(task.state, cop_box_from(box, block->cells.lo).lo), scratch->gather);
+    gather_block(stepper, number, &task, scratch->gather);
     seconds[COP_PHASE_GHOST_FILL] += cop_seconds() - started;
 
     const cop_events events = operations->advance(operations->context, &task);
@@ -133,28 +175,27 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
     for (int n = 0; n < block->count; n++) {
         cop_patch_work *work = &stepper->work[block->patch[n]];
         work->survey.events = n == 0 ? events : (cop_events){0};
-        const cop_grid *grid = &stepper->mesh->grid;
+        if (work->half != NULL && operations->skips_calm)
+            work->half_unrest = cop_find_unrest(stepper->mesh, work->half);
         const bool repaired =
-            events.spoiled_cells == 0 ||
-            cop_repair_patch(&operations->rules, grid, NEARBY, work->latest, scratch->patches);
+            events.spoiled_cells == 0 || repair_patch(stepper, work, NEARBY, scratch->patches);
         /* No retry follows if only carried variables are at fault, so they may draw on the patch.
          */
         if (!awaits_correction(stepper, block->patch[n]) &&
             finish_patch(stepper, round, block->patch[n]) && !repaired)
-            cop_repair_patch(&operations->rules, grid, grid->patch, work->latest, scratch->patches);
+            repair_patch(stepper, work, stepper->mesh->grid.patch, scratch->patches);
     }
 }
 
 static void correct_patch(const cop_stepper *stepper, const cop_round *round, int patch)
 {
     const cop_rules *rules = &stepper->operations.rules;
-    const cop_patch_work *work = &stepper->work[patch];
+    cop_patch_work *work = &stepper->work[patch];
     double *scratch = cop_stepper_scratch(stepper)->patches;
     cop_flux_correct(stepper->fluxes, patch, work->latest, scratch);
     /* A carried variable may leave its bounds in a state that is sound otherwise. */
     if ((!finish_patch(stepper, round, patch) || rules->carried > 0) &&
-        cop_repair_patch(rules, &stepper->mesh->grid, stepper->mesh->grid.patch, work->latest,
-                         scratch))
+        repair_patch(stepper, work, stepper->mesh->grid.patch, scratch))
         cop_survey_patch(stepper, patch, work->time);
 }
 

@@ -112,6 +112,9 @@ static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scr
     const cop_operations *operations = &task->stepper->operations;
     const int dim = mesh->grid.dim, ghosts = cop_estimate_ghosts(operations);
     const cop_box cells = cop_key_cells(&mesh->grid, key);
+    if (operations->ignores_calm && operations->wanted_levels == NULL &&
+        cop_is_calm(cop_foresee_unrest(task->moment, block, cop_box_grow(cells, dim, ghosts))))
+        return true;
     cop_field conserved = gather_patch(task, block, cells, COP_WIDE_WINDOW, scratch);
     const double largest = inspect(task, key.level, cells, conserved.data, COP_WIDE_WINDOW);
     const bool calm = largest <= policy->coarsen_below;

@@ -43,6 +43,7 @@ amr_sources = files(
   'tiling.c',
   'transfer.c',
   'trees.c',
+  'unrest.c',
 )
 
 amr = declare_dependency(

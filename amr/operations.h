@@ -41,6 +41,9 @@ typedef struct {
     /* Receive the fluxes through the block's faces; `data` is NULL if unwanted. */
     cop_field face_flux[3][2];
     double *workspace;
+    /* Layers at each side that feel only one state. Only the other cells and their ghosts
+     * are in `state`. */
+    int calm_layers[3][2];
     double **kept; /* NULL at first; memory left here stays the block's until the mesh changes */
 } cop_task;
 
@@ -65,12 +68,17 @@ typedef struct {
 typedef struct {
     cop_rules rules;
     int ghosts;        /* layers that an advance reads; at most COP_MAX_GHOSTS */
+    int felt;          /* those that must be uniform for a cell to stay as it is */
     int most_cells[3]; /* of a block; multiples of the patch size */
     size_t workspace;  /* doubles that a thread needs for such a block */
     int stages;        /* several stages cannot be subcycled */
     cop_stage_span stage[COP_MAX_STAGES];
     bool keeps;        /* whether `finish` needs a state of its own for each patch */
     bool wide_windows; /* whether `estimate` needs two layers of ghosts, not one */
+    /* Whether `advance` takes calm layers. A uniform state must then be its own restriction,
+     * prolongation and, if at rest, mirror image. */
+    bool skips_calm;
+    bool ignores_calm; /* whether every estimate in a uniform window is 0 */
     const void *context;
 
     /* Where in the workspace a block of these cells is to be gathered with its ghosts. */

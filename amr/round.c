@@ -3,6 +3,12 @@
 #include "amr/advance.h"
 #include "base/clock.h"
 
+static void show(cop_view view, int patch, const cop_patch_work *work, bool half)
+{
+    view.state[patch] = half ? work->half : work->latest;
+    view.unrest[patch] = half ? work->half_unrest : work->unrest;
+}
+
 /* Notes what the blocks of the starting levels are to see, in whichever tick they advance. The next
  * coarser level is then at the middle of its substep. */
 static void fix_views(cop_stepper *stepper, int first_level)
@@ -13,9 +19,9 @@ static void fix_views(cop_stepper *stepper, int first_level)
         const int level = block->level;
         for (const int *p = block->patch; p < block->patch + block->count; p++) {
             const cop_patch_work *work = &stepper->work[*p];
-            stepper->visible[*p] = level >= first_level ? work->latest : work->half;
+            show(stepper->visible, *p, work, level < first_level);
             for (int reader = cop_max_int(level - 1, first_level); reader <= level + 1; reader++)
-                stepper->seen[reader % COP_VIEWS][*p] = stepper->visible[*p];
+                show(stepper->seen[reader % COP_VIEWS], *p, work, level < first_level);
         }
     }
     for (int level = first_level; level <= stepper->mesh->deepest; level++)

@@ -52,6 +52,17 @@ cop_stepper *cop_stepper_create(cop_mesh *mesh, const cop_operations *operations
     return stepper;
 }
 
+static cop_view make_view(size_t patches)
+{
+    return (cop_view){cop_alloc(patches, sizeof(double *)), cop_alloc(patches, sizeof(cop_unrest))};
+}
+
+static void drop_view(cop_view view)
+{
+    free(view.state);
+    free(view.unrest);
+}
+
 static void drop_plans(cop_stepper *stepper)
 {
     if (stepper->ghost_plan == NULL)
@@ -69,9 +80,9 @@ static void drop_plans(cop_stepper *stepper)
     free(stepper->work);
     free(stepper->delay);
     free(stepper->due);
-    free(stepper->visible);
+    drop_view(stepper->visible);
     for (int view = 0; view < COP_VIEWS; view++)
-        free(stepper->seen[view]);
+        drop_view(stepper->seen[view]);
     if (stepper->fluxes != NULL)
         cop_flux_register_destroy(stepper->fluxes);
     stepper->fluxes = NULL;
@@ -117,9 +128,9 @@ static void plan_ghosts(cop_stepper *stepper, bool whole_families)
     stepper->delay = cop_alloc(blocks, sizeof *stepper->delay);
     stepper->kept = cop_alloc(blocks, sizeof *stepper->kept);
     stepper->due = cop_alloc(blocks, sizeof *stepper->due);
-    stepper->visible = cop_alloc(patches, sizeof *stepper->visible);
+    stepper->visible = make_view(patches);
     for (int view = 0; view < COP_VIEWS; view++)
-        stepper->seen[view] = cop_alloc(patches, sizeof *stepper->seen[view]);
+        stepper->seen[view] = make_view(patches);
     cop_stepper_rewind(stepper);
 }
 
@@ -140,10 +151,21 @@ void cop_stepper_plan_regrid(cop_stepper *stepper)
     plan_ghosts(stepper, true);
 }
 
+void cop_stepper_show_latest(cop_stepper *stepper)
+{
+    for (int p = 0; p < stepper->count; p++) {
+        stepper->visible.state[p] = stepper->work[p].latest;
+        stepper->visible.unrest[p] = stepper->work[p].unrest;
+    }
+}
+
 void cop_stepper_rewind(cop_stepper *stepper)
 {
-    for (int p = 0; p < stepper->count; p++)
-        stepper->visible[p] = stepper->work[p].latest = stepper->mesh->patch[p].state;
+    for (int p = 0; p < stepper->count; p++) {
+        stepper->work[p].latest = stepper->mesh->patch[p].state;
+        stepper->work[p].unrest = (cop_unrest){0};
+    }
+    cop_stepper_show_latest(stepper);
 }
 
 void cop_stepper_commit(cop_stepper *stepper)
@@ -151,13 +173,15 @@ void cop_stepper_commit(cop_stepper *stepper)
     for (int p = 0; p < stepper->count; p++) {
         cop_patch_work *work = &stepper->work[p];
         work->buffer[work->latest == work->buffer[1]] = stepper->mesh->patch[p].state;
-        stepper->visible[p] = stepper->mesh->patch[p].state = work->latest;
+        stepper->mesh->patch[p].state = work->latest;
     }
+    cop_stepper_show_latest(stepper);
 }
 
 cop_moment cop_stepper_moment(const cop_stepper *stepper, double time)
 {
-    return (cop_moment){stepper->ghost_plan, &stepper->operations.rules, stepper->visible, time};
+    return (cop_moment){stepper->ghost_plan, &stepper->operations.rules, stepper->visible.state,
+                        time, stepper->visible.unrest};
 }
 
 const cop_scratch *cop_stepper_scratch(const cop_stepper *stepper)

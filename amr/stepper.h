@@ -25,6 +25,7 @@ typedef struct {
     double *kept;      /* see cop_operations.keeps */
     cop_survey survey; /* of `latest` */
     double time;       /* at which `latest` stands */
+    cop_unrest unrest, half_unrest; /* of `latest` and `half` */
     cop_patch_notes notes;
 } cop_patch_work;
 
@@ -38,6 +39,12 @@ typedef struct {
     double *memory;  /* behind all the arrays of doubles */
     size_t size;
 } cop_scratch;
+
+/* A state for each patch, and what is known of it. */
+typedef struct {
+    double **state;
+    cop_unrest *unrest;
+} cop_view;
 
 enum { COP_VIEWS = 3 }; /* a patch is read by its own level and the two beside it */
 
@@ -58,10 +65,10 @@ typedef struct cop_stepper {
     int *delay;       /* per block; see agenda.h */
     double **kept;    /* per block; see cop_task */
     int *due;         /* room for the numbers of a round's blocks */
-    double **visible; /* per patch: its state at the start of the round, where that is read */
+    cop_view visible; /* each patch's state at the start of the round, where that is read */
     /* What was visible when a level's substep began, at [level % COP_VIEWS], and the speeds then.
      */
-    double **seen[COP_VIEWS];
+    cop_view seen[COP_VIEWS];
     cop_speeds fastest[COP_MAX_LEVEL + 1];
 
     /* On all ranks together, as of the end of each level's last substep or stage. */
@@ -86,6 +93,9 @@ void cop_stepper_rewind(cop_stepper *stepper);
 
 /* Makes the latest states the patches' own and the visible ones. */
 void cop_stepper_commit(cop_stepper *stepper);
+
+/* Makes the latest states the visible ones. */
+void cop_stepper_show_latest(cop_stepper *stepper);
 
 /* The visible states, as standing at `time`. */
 cop_moment cop_stepper_moment(const cop_stepper *stepper, double time);

@@ -60,15 +60,29 @@ static void survey_rim(const cop_stepper *stepper, int patch, cop_speeds *speeds
     }
 }
 
+/* One cell of a calm patch speaks for all. */
+static bool survey_cells(const cop_stepper *stepper, const cop_patch_work *work, cop_speeds *speeds)
+{
+    const cop_operations *operations = &stepper->operations;
+    const size_t cells = cop_patch_cells(&stepper->mesh->grid);
+    if (!cop_is_calm(work->unrest))
+        return operations->survey(operations->context, work->latest, cells, speeds);
+    double state[COP_MAX_VARS];
+    for (int v = 0; v < stepper->mesh->nvar; v++)
+        state[v] = work->latest[(size_t)v * cells];
+    return operations->survey(operations->context, state, 1, speeds);
+}
+
 bool cop_survey_patch(const cop_stepper *stepper, int patch, double time)
 {
     const cop_operations *operations = &stepper->operations;
     const cop_mesh *mesh = stepper->mesh;
     cop_patch_work *work = &stepper->work[patch];
+    if (operations->skips_calm)
+        work->unrest = cop_find_unrest(mesh, work->latest);
     cop_speeds speeds = {0};
     bool sound =
-        operations->survey(operations->context, work->latest, cop_patch_cells(&mesh->grid),
-                           &speeds) &&
+        survey_cells(stepper, work, &speeds) &&
         operations->survey_inflow(operations->context, mesh->patch[patch].key, time, &speeds);
     if (sound && operations->survey_sources != NULL)
         operations->survey_sources(operations->context, mesh->patch[patch].key, work->latest, time,
@@ -107,6 +121,7 @@ void cop_survey_mesh(cop_stepper *stepper, double time)
 #pragma omp parallel for schedule(dynamic, 8)
     for (int p = 0; p < stepper->mesh->count; p++)
         cop_survey_patch(stepper, p, time);
+    cop_stepper_show_latest(stepper);
     cop_survey_reduce(stepper, 0, 0);
 }
 

@@ -31,6 +31,18 @@ void cop_copy_cells(cop_field to, cop_field from, cop_box shape, int nvar)
         copy_rows(to, from, box, nvar, whole_vectors);
 }
 
+void cop_fill_cells(cop_field to, cop_box shape, int nvar, const double *state, ptrdiff_t stride)
+{
+    const cop_box box = cop_box_from(shape, shape.lo);
+    for (int k = 0; k < box.hi[2]; k++)
+        for (int v = 0; v < nvar; v++) {
+            const cop_vec value = cop_splat(state[v * stride]);
+            for (int j = 0; j < box.hi[1]; j++)
+                for (int i = 0; i < box.hi[0]; i += COP_LANES)
+                    cop_store_some(cop_field_at(to, v, i, j, k), value, box.hi[0] - i);
+        }
+}
+
 /* The even and the odd ones among 2 `count` values. */
 typedef struct {
     cop_vec even, odd;

@@ -22,6 +22,9 @@ static inline double cop_square_sum(const double *corner, ptrdiff_t along, ptrdi
 /* Copies as many cells as `shape` has, from cell 0 of one field to cell 0 of the other. */
 void cop_copy_cells(cop_field to, cop_field from, cop_box shape, int nvar);
 
+/* Fills as many cells as `shape` has with one state, whose variables lie `stride` apart. */
+void cop_fill_cells(cop_field to, cop_box shape, int nvar, const double *state, ptrdiff_t stride);
+
 /* Fills as many cells as `shape` has with the means of the fine cells that they cover. */
 void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim);
 

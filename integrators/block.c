@@ -104,24 +104,43 @@ static cop_box layers_of(cop_box box, int axis, int side, int first, int last)
     return box;
 }
 
+/* The cells of the block that are not known to be calm. */
+static cop_box restless_cells(const cop_step *step)
+{
+    cop_box box;
+    for (int a = 0; a < 3; a++) {
+        box.lo[a] = step->calm_layers[a][0];
+        box.hi[a] = step->cells[a] - step->calm_layers[a][1];
+    }
+    return box;
+}
+
 cop_box cop_uniform_side(const cop_step *step, const cop_box *box, int ghosts, int axis, int side)
 {
-    const cop_box read = cop_box_grow(*box, step->equations->dim, ghosts);
+    const int dim = step->equations->dim;
+    const cop_box restless = restless_cells(step), stencils = cop_box_grow(*box, dim, ghosts);
+    const cop_box read = cop_box_meet(stencils, cop_box_grow(restless, dim, ghosts));
     const cop_box outermost = layers_of(read, axis, side, 0, 1);
     const double *sample =
         cop_field_at(step->state, 0, outermost.lo[0], outermost.lo[1], outermost.lo[2]);
     /* Along x, less than half a vector would save nothing. */
     const int unit = axis == 0 ? 4 : 1, extent = cop_box_extent(*box, axis);
-    int count = 0;
+    int count = side ? stencils.hi[axis] - read.hi[axis] : read.lo[axis] - stencils.lo[axis];
+    count = cop_min_int(count, extent);
     while (count < extent) {
-        int more = cop_min_int(count + unit, extent);
-        if (!holds_only(step, layers_of(read, axis, side, 2 * ghosts + count, 2 * ghosts + more),
-                        sample))
+        const int more = cop_min_int(count + unit, extent);
+        const cop_box next = layers_of(stencils, axis, side, 2 * ghosts + count, 2 * ghosts + more);
+        if (!holds_only(step, cop_box_meet(next, read), sample))
             break;
         /* The outer layers come second, since they are the less likely to differ. */
         if (count == 0 && !holds_only(step, layers_of(read, axis, side, 0, 2 * ghosts), sample))
             break;
         count = more;
     }
-    return layers_of(*box, axis, side, 0, count);
+    const cop_box peel = layers_of(*box, axis, side, 0, count);
+    /* The corner may lie where the state was not filled. */
+    for (int v = 0; count > 0 && v < step->equations->nvar; v++)
+        *cop_field_at(step->state, v, peel.lo[0], peel.lo[1], peel.lo[2]) =
+            sample[v * step->state.var];
+    return peel;
 }

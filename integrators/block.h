@@ -13,7 +13,7 @@ void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, co
 void cop_close_face(const cop_step *step, int axis, int side, const cop_box *box, cop_field fluxes);
 
 /* The layers of `box`, from its lower or upper side, whose stencils of `ghosts` cells all lie in
- * one and the same state. May be empty. */
+ * one and the same state, which is left in their lower corner. May be empty. */
 cop_box cop_uniform_side(const cop_step *step, const cop_box *box, int ghosts, int axis, int side);
 
 /* What a step makes of one uniform state. */

@@ -79,6 +79,10 @@ typedef struct {
     cop_field wall[3][2];
     /* Receive the flux through every face along each axis; a cell's index names its lower face. */
     cop_field all_fluxes[3];
+    /* Layers at each side of the block, not all of it, that are known to feel only one state.
+     * `state` then needs only the other cells, with their ghosts. For scheme->skip_uniform alone,
+     * without any source, force or `all_fluxes`. */
+    int calm_layers[3][2];
 } cop_step;
 
 /* Whether any acceleration acts in the step. */

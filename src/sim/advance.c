@@ -1,5 +1,6 @@
 #include "src/sim/advance.h"
 
+#include "physics/euler.h"
 #include "src/sim/balance.h"
 #include "src/sim/forcing.h"
 #include "src/sim/steady_step.h"
@@ -10,6 +11,15 @@
 int cop_kernel_ghosts(const cop_config *config)
 {
     return cop_ghost_layers(&config->scheme, config->grid.max_level > 0 && config->amr.q_term);
+}
+
+/* As in cop_peel_uniform, for the one system that is known here to split its waves. */
+int cop_kernel_felt(const cop_config *config)
+{
+    const bool keeps_still = config->scheme.splitting == COP_WAVE_SPLITTING &&
+                             config->equations.system == &cop_euler_system &&
+                             config->kernels->nvar != 0;
+    return keeps_still ? 2 : cop_kernel_ghosts(config);
 }
 
 static cop_layout layout_of(const cop_config *config, cop_box cells, int nvar)
@@ -131,6 +141,7 @@ cop_step cop_step_of(const cop_config *config, const cop_task *task)
         .half = task->half,
         .workspace = task->workspace + start.kernels,
     };
+    memcpy(step.calm_layers, task->calm_layers, sizeof step.calm_layers);
     memcpy(step.face_flux, task->face_flux, sizeof step.face_flux);
     for (int a = 0; a < 3; a++) {
         step.cells[a] = cop_box_extent(task->cells, a);

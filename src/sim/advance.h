@@ -8,6 +8,9 @@
 /* The ghost layers that the run's kernels read. */
 int cop_kernel_ghosts(const cop_config *config);
 
+/* The layers around a cell that the kernels test before they leave it as it is, or more. */
+int cop_kernel_felt(const cop_config *config);
+
 /* Doubles for a block of up to `most_cells` with its ghosts, and for the kernels' own use. */
 size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3]);
 

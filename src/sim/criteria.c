@@ -44,6 +44,14 @@ static const cop_criterion wavelet = {
 
 const cop_criterion *const cop_builtin_criteria[] = {&lohner, &gradient, &wavelet, NULL};
 
+bool cop_is_builtin_criterion(const cop_criterion *criterion)
+{
+    const cop_criterion *const *builtin = cop_builtin_criteria;
+    while (*builtin != NULL && *builtin != criterion)
+        builtin++;
+    return *builtin != NULL;
+}
+
 void cop_apply_criterion(const cop_simulation *simulation, const cop_window *window,
                          double *estimate)
 {

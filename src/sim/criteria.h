@@ -15,4 +15,7 @@ void cop_apply_criterion(const cop_simulation *simulation, const cop_window *win
 /* The `wanted_levels` of cop_operations, by [refine]. */
 void cop_apply_refine_formulas(const cop_config *config, const cop_window *window, double *levels);
 
+/* Those look at differences alone; a program's own may look at anything. */
+bool cop_is_builtin_criterion(const cop_criterion *criterion);
+
 #endif

@@ -120,8 +120,12 @@ cop_operations cop_operations_of(const cop_simulation *simulation)
     cop_operations operations = {
         .rules = cop_rules_of(config),
         .ghosts = cop_kernel_ghosts(config),
+        .felt = cop_kernel_felt(config),
         .keeps = cop_keeps_state(config->scheme.integrator),
         .wide_windows = config->amr.criterion != NULL && config->amr.criterion->wide,
+        .skips_calm = config->scheme.skip_uniform && !config->forcing.is_driven &&
+                      config->forcing.equilibrium == NULL,
+        .ignores_calm = cop_is_builtin_criterion(config->amr.criterion),
         .context = simulation,
         .place = place,
         .advance = advance,
