@@ -13,6 +13,9 @@ static const cop_preset_line sharp[] = {{"scheme.splitting", "waves"},
                                         {"scheme.positivity", "cells"},
                                         {"time.cfl", "0.6"},
                                         {"time.cfl_sum", "1"},
+                                        {"amr.criterion", "wavelet"},
+                                        {"amr.refine_above", "0.01"},
+                                        {"amr.coarsen_below", "0.008"},
                                         {"amr.buffer", "0"},
                                         {0}};
 
