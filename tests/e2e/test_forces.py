@@ -186,7 +186,7 @@ def test_the_limiter_follows_the_forces_unless_it_is_given(coppice):
 
 @LONG
 def test_a_ring_keeps_its_angular_momentum_and_energy_for_ten_orbits(coppice):
-    history = coppice.run("ring", *QUIET, threads=None, timeout=1800).history
+    history = coppice.run("ring", *QUIET, preset="sharp", threads=None, timeout=1800).history
     spin, energy = history["angular_momentum"], history["energy"] + history["potential_energy"]
     assert abs(spin / spin[0] - 1).max() < 2e-3
     assert abs(energy / energy[0] - 1).max() < 1e-4

@@ -84,12 +84,14 @@ def test_the_example_problem_runs_and_resumes(coppice, prefix, tmp_path):
 
 def test_the_example_system_finds_its_shocks(coppice, prefix, tmp_path):
     program, case = build_example("isothermal", tmp_path, prefix)
-    run = coppice.run(case, "amr.max_level=1", "time.end=0.5", QUIET[0], program=program)
-    assert run.summary["patches_per_level"][1] > 0
-    leaves = run.leaves()
-    distance = abs(leaves.centres(0)) - 0.25  # from the shocks, which compress fourfold
-    assert leaves["dens"][distance < -0.05] == pytest.approx(4, rel=0.02)
-    assert leaves["dens"][distance > 0.05] == pytest.approx(1, rel=1e-3)
+    for preset in ("paper", "sharp"):  # it has no waves of its own to split by
+        settings = {"amr.max_level": 1, "time.end": 0.5, "scheme.preset": preset}
+        run = coppice.run(case, settings, QUIET[0], program=program)
+        assert run.summary["patches_per_level"][1] > 0
+        leaves = run.leaves()
+        distance = abs(leaves.centres(0)) - 0.25  # from the shocks, which compress fourfold
+        assert leaves["dens"][distance < -0.05] == pytest.approx(4, rel=0.02)
+        assert leaves["dens"][distance > 0.05] == pytest.approx(1, rel=1e-3)
 
 
 def file_scope_names(text):

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from support import executable
+from support.cases import under_both_presets
 
 CASES = {
     "dmr": ("dmr", {"mesh.cells": (64, 32), "amr.max_level": 3, "time.end": 0.008}),
@@ -22,13 +23,16 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("subcycle", ["amr.subcycle=false", "amr.subcycle=true"])
-@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_same_bits_on_any_partition(coppice, case, subcycle):
-    first = coppice.run(*case, subcycle).summary
+@pytest.mark.parametrize(
+    ("name", "subcycle", "preset"),
+    under_both_presets([("dmr", "true"), ("dmr", "false"), ("sedov", "false"), ("sedov", "true")]),
+)
+def test_same_bits_on_any_partition(coppice, name, subcycle, preset):
+    case = *CASES[name], {"scheme.preset": preset, "amr.subcycle": subcycle}
+    first = coppice.run(*case).summary
     assert first["regrids"] > 1
     for ranks, threads in [(1, 2), (2, 1), (3, 2), (5, 1)]:
-        summary = coppice.run(*case, subcycle, ranks=ranks, threads=threads).summary
+        summary = coppice.run(*case, ranks=ranks, threads=threads).summary
         for key in ("state_hash", "totals_final", "cell_updates", "limited_faces"):
             assert summary[key] == first[key], (key, ranks, threads)
 
@@ -83,10 +87,21 @@ def random_run(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(6, 40))]
+    ("seed", "preset"),
+    [
+        *under_both_presets((seed,) for seed in range(6)),
+        *(
+            pytest.param(seed, preset, marks=pytest.mark.long)
+            for seed in range(6, 40)
+            for preset in ("sharp", "paper")
+        ),
+    ],
 )
-def test_random_meshes_conserve_on_any_partition(coppice, seed):
+def test_random_meshes_conserve_on_any_partition(coppice, seed, preset):
     options, ranks = random_run(seed)
+    options["scheme.preset"] = preset
+    if preset == "sharp":
+        del options["scheme.splitting"]
     serial = coppice.run("sedov", options)
     serial.assert_conserved("mass", "energy", tolerance=1e-13)
     assert coppice.run("sedov", options, ranks=ranks).hash == serial.hash

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from support.cases import under_both_presets
+
 NO_FILES = ["output.snapshots=false", "output.pictures=false", "output.checkpoints=false"]
 
 # Gravity only moves the frame, so the isentropic vortex falls freely. Its dye is smooth.
@@ -86,17 +88,19 @@ def test_a_smooth_scalar_is_fourth_order_across_levels(coppice):
 
 
 @pytest.mark.parametrize(
-    ("name", "settings"),
-    [
-        ("implosion", {"amr.subcycle": "true", "time.end": 0.1}),
-        ("sedov", {"scheme.integrator": "rk3", "time.end": 0.3}),
-        ("sedov", {"amr.subcycle": "false", "time.end": 0.3}),
-        ("sedov", {"mesh.cells": (16, 16, 16), "time.max_steps": 4}),
-    ],
+    ("name", "settings", "preset"),
+    under_both_presets(
+        [
+            ("implosion", {"amr.subcycle": "true", "time.end": 0.1}),
+            ("sedov", {"scheme.integrator": "rk3", "time.end": 0.3}),
+            ("sedov", {"amr.subcycle": "false", "time.end": 0.3}),
+            ("sedov", {"mesh.cells": (16, 16, 16), "time.max_steps": 4}),
+        ]
+    ),
 )
-def test_a_scalar_keeps_its_bounds_and_total_through_shocks(coppice, name, settings):
+def test_a_scalar_keeps_its_bounds_and_total_through_shocks(coppice, name, settings, preset):
     mesh = {"mesh.cells": (64, 64), "amr.max_level": 1} | settings
-    run = coppice.run(name, "physics.scalars=1", mesh, *NO_FILES[1:])
+    run = coppice.run(name, "physics.scalars=1", mesh, *NO_FILES[1:], preset=preset)
     assert run.history["min_scalar_00"].min() >= -1e-12
     assert run.history["max_scalar_00"].max() <= 1 + 1e-12
     assert run.history["max_scalar_00"][0] == 1
@@ -130,6 +134,30 @@ def test_the_short_cut_changes_no_bit(coppice, subcycle):
     quick, full = (coppice.run("sedov", *blast, f"scheme.skip_uniform={on}") for on in (1, 0))
     assert quick.hash == full.hash
     assert quick.summary["limited_faces"] == full.summary["limited_faces"] > 0
+
+
+CORNER = {"problem.center": (-1.1, -1, -0.9), "boundary.x": "reflect", "boundary.y": "periodic"}
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "preset"),
+    under_both_presets(
+        [
+            ("sedov", CORNER | {"mesh.cells": (48, 16, 16), "amr.max_level": 1}),
+            ("sedov", {"mesh.cells": (64, 64), "amr.max_level": 3, "physics.scalars": 1}),
+            ("dmr", {"mesh.cells": (64, 32), "amr.max_level": 2}),
+            ("tube", {"problem.left": (1, 1, 1), "boundary.x": "reflect"}),
+            ("sedov", {"mesh.cells": (64, 64), "amr.max_level": 2, "scheme.integrator": "rk4"}),
+        ]
+    ),
+)
+def test_cells_that_are_not_gathered_are_not_read(coppice, name, settings, preset):
+    steps = {"time.max_steps": 3 if "problem.center" in settings else 12, "debug.poison": "true"}
+    quick, full = (
+        coppice.run(name, settings, steps, *NO_FILES, f"scheme.skip_uniform={on}", preset=preset)
+        for on in (1, 0)
+    )
+    assert quick.hash == full.hash
 
 
 def test_gas_ahead_of_a_blast_stays_exactly_at_rest(coppice):

@@ -49,7 +49,8 @@ def test_tubes_converge(coppice, name, overrides, sizes):
 @pytest.mark.parametrize(
     ("name", "overrides", "meshes", "least"),
     [
-        ("sedov", QUARTER, squares(16, 32), 0.5),
+        ("sedov", (*QUARTER, "scheme.preset=sharp"), squares(16, 32, 64), 0.8),
+        pytest.param("sedov", QUARTER, squares(16, 32), 0.5, marks=LONG),
         pytest.param("sedov", QUARTER, squares(32, 64, 128), 0.5, marks=LONG),
         pytest.param(
             "sedov", (*QUARTER, "scheme.splitting=local"), squares(32, 64), 0.8, marks=LONG

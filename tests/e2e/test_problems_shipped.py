@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from support import ROOT
+from support.cases import under_both_presets
 
 QUIET = ("output.checkpoints=false", "output.pictures=false", "output.snapshots=false")
 STRIP = "mesh.cells=32 16", "amr.max_level=1"
@@ -43,7 +44,7 @@ SMALL = {
 }
 
 # The first variable's L1 error against the exact solution: on the small mesh, and as shipped.
-# They were measured with this code; a change that raises one by a tenth needs a reason.
+# They were measured under `paper`; a change that raises one by a tenth needs a reason.
 ERRORS = {
     "dam_break": (9.17e-4, 1.14e-4),
     "leblanc": (8.41e-2, 2.51e-2),
@@ -62,6 +63,9 @@ ERRORS = {
     "wave": (1.25e-4, 3.88e-6),
 }
 
+# `sharp` must do as well, but for these: it is worse at a near vacuum, and on too coarse a vortex.
+SHARP_ERRORS = ERRORS | {"toro2": (7.00e-3, 2.43e-3), "vortex": (1.05e-1, 1.2e-2)}
+
 CLOSED = {
     "blast_waves",
     "implosion",
@@ -73,7 +77,13 @@ CLOSED = {
     "water_vortex",
     "wave",
 }
+DRIVEN = ("cooling_blast", "ring")  # written for `sharp` alone
 SMOOTH = {"vortex", "wave"}
+
+
+def test_the_inputs_are_sharp_but_for_the_papers():
+    plain = {p.stem for p in ROOT.glob("problems/*.ini") if "preset = sharp" not in p.read_text()}
+    assert plain == {"explosion", "riemann2d", "riemann3d", "shu_osher45", "sod45", "vortex"}
 
 
 def test_no_input_is_left_out():
@@ -83,10 +93,18 @@ def test_no_input_is_left_out():
 @pytest.mark.parametrize(
     "small", [True, pytest.param(False, marks=pytest.mark.long)], ids=["small", "full"]
 )
-@pytest.mark.parametrize("name", SMALL)
-def test_an_input_runs_to_its_end(coppice, name, small):
+@pytest.mark.parametrize(
+    ("name", "preset"),
+    [
+        *under_both_presets((name,) for name in SMALL if name not in DRIVEN),
+        *((name, "sharp") for name in DRIVEN),
+    ],
+)
+def test_an_input_runs_to_its_end(coppice, name, preset, small):
     overrides = SMALL[name] if small else ()
-    run = coppice.run(name, *QUIET, *overrides, threads=1 if small else None, timeout=1800)
+    run = coppice.run(
+        name, *QUIET, *overrides, preset=preset, threads=1 if small else None, timeout=1800
+    )
     summary, history = run.summary, run.history
     assert summary["stop_reason"] == "end_time"
     positive = {"min_density", "min_pressure", "min_height"} & set(history)
@@ -97,20 +115,30 @@ def test_an_input_runs_to_its_end(coppice, name, small):
         run.assert_conserved(*{"mass", "energy"} & set(summary["totals_final"]))
     assert ("error_l1" in summary) == (name in ERRORS)
     if name in ERRORS:
-        assert next(iter(summary["error_l1"].values())) < 1.1 * ERRORS[name][not small]
+        known = (SHARP_ERRORS if preset == "sharp" else ERRORS)[name][not small]
+        assert next(iter(summary["error_l1"].values())) < 1.1 * known
 
 
 @pytest.mark.parametrize(
-    ("name", "overrides"),
+    ("name", "overrides", "preset"),
     [
-        ("riemann2d", ("mesh.cells=48 48", "amr.max_level=2", "time.end=0.03")),
-        ("implosion", ("mesh.cells=48 48", "amr.max_level=2", "time.end=0.01")),
-        pytest.param("riemann2d", (), marks=pytest.mark.long),
-        pytest.param("implosion", (), marks=pytest.mark.long),
+        *under_both_presets(
+            [
+                ("riemann2d", ("mesh.cells=48 48", "amr.max_level=2", "time.end=0.03")),
+                ("implosion", ("mesh.cells=48 48", "amr.max_level=2", "time.end=0.01")),
+            ]
+        ),
+        *(
+            pytest.param(name, (), preset, marks=pytest.mark.long)
+            for name in ("riemann2d", "implosion")
+            for preset in ("sharp", "paper")
+        ),
     ],
 )
-def test_the_diagonal_is_a_mirror_to_the_last_bit(coppice, name, overrides):
-    leaves = coppice.run(name, *QUIET[:2], *overrides, ranks=3, timeout=1800).leaves()
+def test_the_diagonal_is_a_mirror_to_the_last_bit(coppice, name, overrides, preset):
+    leaves = coppice.run(
+        name, *QUIET[:2], *overrides, preset=preset, ranks=3, timeout=1800
+    ).leaves()
     if overrides:
         assert len(set(leaves.level)) > 1
     for field, mirrored in (

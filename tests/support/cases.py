@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 NO_VIEWS = ("output.snapshots=false", "output.pictures=false")
 
 # Double Mach reflection: shocks, time-dependent boundaries and a mesh that keeps changing.
@@ -29,6 +31,15 @@ end = 1e9
 [output]
 pictures = false
 """
+
+
+def under_both_presets(cases):
+    """Each tuple of arguments with each preset appended. The quick set takes them in turn."""
+    return [
+        pytest.param(*case, preset, marks=[pytest.mark.long] if (n + p) % 2 else [])
+        for n, case in enumerate(cases)
+        for p, preset in enumerate(("sharp", "paper"))
+    ]
 
 
 def history_text(run):

@@ -149,11 +149,12 @@ class Coppice:
         """Runs with exactly these arguments. The options are those of spawn()."""
         return self.spawn(arguments, self.directory, **options).finish(status, timeout)
 
-    def start(self, source, *overrides, directory=None, **options):
+    def start(self, source, *overrides, directory=None, preset="paper", **options):
         """Starts a shipped problem (a name), an input file (a Path) or input text (several lines).
 
         Overrides are strings, such as "time.end=1" or "-n", or dictionaries. Output goes to a new
-        directory unless one is given.
+        directory unless one is given. A shipped problem runs under `preset`, unless the overrides
+        name one; None leaves the file's own.
         """
         number = len(self._processes)
         directory = self.directory / (directory or f"run{number}")
@@ -161,8 +162,12 @@ class Coppice:
             path = self.directory / f"input{number}" / "case.ini"
             path.parent.mkdir()
             path.write_text(source)
+        elif isinstance(source, str):
+            path = ROOT / "problems" / f"{source}.ini"
+            if preset and not any(a.startswith("scheme.preset=") for a in as_arguments(overrides)):
+                overrides = (f"scheme.preset={preset}", *overrides)
         else:
-            path = ROOT / "problems" / f"{source}.ini" if isinstance(source, str) else source
+            path = source
         return self.spawn([path, "-d", directory, *overrides], directory, **options)
 
     def start_resume(self, checkpoint, *overrides, directory=None, **options):
