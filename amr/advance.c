@@ -26,6 +26,20 @@ static bool repair_patch(const cop_stepper *stepper, cop_patch_work *work, int r
                             scratch);
 }
 
+/* No retry follows if only carried variables are at fault, so they may draw on the whole patch.
+ * This comes before finish_patch, which may keep the state for a later stage. */
+static void repair_carried(const cop_stepper *stepper, cop_patch_work *work, double *scratch)
+{
+    const cop_operations *operations = &stepper->operations;
+    const cop_rules *rules = &operations->rules;
+    const cop_grid *grid = &stepper->mesh->grid;
+    const size_t count = cop_patch_cells(grid);
+    if (rules->carried > 0 &&
+        !rules->admissible(rules->context, work->latest, (ptrdiff_t)count, count, NULL) &&
+        operations->survey(operations->context, work->latest, count, &(cop_speeds){0}))
+        repair_patch(stepper, work, grid->patch, scratch);
+}
+
 static bool awaits_correction(const cop_stepper *stepper, int patch)
 {
     return stepper->fluxes != NULL && cop_flux_corrects(stepper->fluxes, patch);
@@ -177,24 +191,23 @@ void cop_advance_block(const cop_stepper *stepper, const cop_round *round, int n
         work->survey.events = n == 0 ? events : (cop_events){0};
         if (work->half != NULL && operations->skips_calm)
             work->half_unrest = cop_find_unrest(stepper->mesh, work->half);
-        const bool repaired =
-            events.spoiled_cells == 0 || repair_patch(stepper, work, NEARBY, scratch->patches);
-        /* No retry follows if only carried variables are at fault, so they may draw on the patch.
-         */
-        if (!awaits_correction(stepper, block->patch[n]) &&
-            finish_patch(stepper, round, block->patch[n]) && !repaired)
-            repair_patch(stepper, work, stepper->mesh->grid.patch, scratch->patches);
+        if (events.spoiled_cells > 0)
+            repair_patch(stepper, work, NEARBY, scratch->patches);
+        if (awaits_correction(stepper, block->patch[n]))
+            continue;
+        if (events.spoiled_cells > 0)
+            repair_carried(stepper, work, scratch->patches);
+        finish_patch(stepper, round, block->patch[n]);
     }
 }
 
 static void correct_patch(const cop_stepper *stepper, const cop_round *round, int patch)
 {
-    const cop_rules *rules = &stepper->operations.rules;
     cop_patch_work *work = &stepper->work[patch];
     double *scratch = cop_stepper_scratch(stepper)->patches;
     cop_flux_correct(stepper->fluxes, patch, work->latest, scratch);
-    /* A carried variable may leave its bounds in a state that is sound otherwise. */
-    if ((!finish_patch(stepper, round, patch) || rules->carried > 0) &&
+    repair_carried(stepper, work, scratch);
+    if (!finish_patch(stepper, round, patch) &&
         repair_patch(stepper, work, stepper->mesh->grid.patch, scratch))
         cop_survey_patch(stepper, patch, work->time);
 }
