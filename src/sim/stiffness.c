@@ -77,9 +77,12 @@ static double raise_pace(const probe *p, bool suffices(const probe *, double), d
     do
         pace *= 2;
     while (pace < 2 * most && !suffices(p, pace));
-    for (double factor = M_SQRT2; factor > 1.05; factor = sqrt(factor))
+    double factor = 2;
+    for (int halving = 0; halving < 3; halving++) {
+        factor = sqrt(factor);
         if (suffices(p, pace / factor))
             pace /= factor;
+    }
     return fmin(pace, most);
 }
 
