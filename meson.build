@@ -57,6 +57,7 @@ install_headers(
   'base/box.h',
   'base/error.h',
   'base/field.h',
+  'base/geometry.h',
   'base/parameter.h',
   'base/sizes.h',
   'base/vec.h',

@@ -22,7 +22,8 @@ static bool repair_patch(const cop_stepper *stepper, cop_patch_work *work, int r
                          double *scratch)
 {
     work->unrest = (cop_unrest){0};
-    return cop_repair_patch(&stepper->operations.rules, &stepper->mesh->grid, reach, work->latest,
+    return cop_repair_patch(&stepper->operations.rules, &stepper->mesh->grid,
+                            stepper->mesh->patch[work - stepper->work].key, reach, work->latest,
                             scratch);
 }
 
@@ -130,6 +131,16 @@ static cop_task describe_task(const cop_stepper *stepper, const cop_substep *sub
     return task;
 }
 
+/* Whether a cell of a patch's state moves along a radius, so that even uniform gas changes. */
+static bool spreads(const cop_stepper *stepper, const double *cell)
+{
+    const cop_grid *grid = &stepper->mesh->grid;
+    for (int v = 0; grid->geometry != COP_CARTESIAN && v < stepper->mesh->nvar; v++)
+        if (stepper->operations.rules.odd[v][0] && cell[(size_t)v * cop_patch_cells(grid)] != 0)
+            return true;
+    return false;
+}
+
 /* The part of a block outside which no cell feels any unrest. It has at least one cell, and
  * is cut at half vectors along x. */
 static cop_box restless_part(const cop_stepper *stepper, const cop_moment *moment, int number)
@@ -138,7 +149,7 @@ static cop_box restless_part(const cop_stepper *stepper, const cop_moment *momen
     const cop_box cells = stepper->blocks.block[number].cells;
     const int dim = stepper->mesh->grid.dim, felt = stepper->operations.felt;
     const cop_unrest unrest = cop_foresee_unrest(moment, number, cop_box_grow(cells, dim, felt));
-    if (unrest.calm == NULL)
+    if (unrest.calm == NULL || spreads(stepper, unrest.calm))
         return cells;
     cop_box part = cop_box_meet(cop_box_grow(unrest.box, dim, felt), cells);
     for (int a = 0; a < 3 && cop_is_calm(unrest); a++) {

@@ -126,7 +126,8 @@ static bool inspect_patch(inspector *task, int block, cop_key key, const cop_scr
         conserved = gather_patch(task, block, cells, ghosts, scratch);
     }
     const cop_box coarse = cop_box_coarsen(cop_box_grow(cells, dim, ghosts), dim, 2);
-    cop_restrict_cells(cop_box_field(scratch->gather, coarse), conserved, coarse, mesh->nvar, dim);
+    cop_restrict_cells(cop_box_field(scratch->gather, coarse), conserved, coarse, mesh->nvar, dim,
+                       cop_level_metric(&mesh->grid, key.level, 2 * coarse.lo[0]));
     inspect(task, key.level - 1, cop_box_coarsen(cells, dim, 2), scratch->gather, ghosts / 2);
     return calm;
 }

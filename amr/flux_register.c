@@ -104,11 +104,15 @@ bool cop_flux_corrects(const cop_flux_register *fluxes, int patch)
     return false;
 }
 
-/* The mean of the fine fluxes on coarse face (i, j, k). */
-static double mean_flux(cop_field flux, int dim, int axis, int v, int i, int j, int k)
+/* The mean of the fine fluxes on coarse face (i, j, k), by area. */
+static double mean_flux(cop_field flux, cop_metric metric, int dim, int axis, int v, int i, int j,
+                        int k)
 {
     const double *corner = cop_field_at(flux, v, 2 * i, 2 * j, 2 * k);
     ptrdiff_t along = axis == 0 ? flux.row : 1, across = axis == 2 ? flux.row : flux.plane;
+    if (metric.geometry != COP_CARTESIAN && axis > 0)
+        return 0.5 * (corner[0] + corner[1]) +
+               cop_tilt_of_pair(metric, i) * (corner[1] - corner[0]);
     return dim == 2 ? 0.5 * (corner[0] + corner[along])
                     : 0.25 * cop_square_sum(corner, along, across);
 }
@@ -120,13 +124,14 @@ void cop_flux_record(cop_flux_register *fluxes, int patch, int axis, int side, c
     face_kind kind = fluxes->faces[patch][axis][side].kind;
     cop_box shape = record_shape(&mesh->grid, kind, axis);
     double *record = record_of(fluxes, patch, axis, side).data;
+    const cop_metric metric = cop_key_metric(&mesh->grid, mesh->patch[patch].key);
     for (int v = 0; v < mesh->nvar; v++)
         COP_FOR_BOX (shape, i, j, k) {
             if (kind == FACES_FINER)
                 *record = dt * *cop_field_at(flux, v, i, j, k);
             else
-                *record =
-                    dt * mean_flux(flux, mesh->grid.dim, axis, v, i, j, k) + (adds ? *record : 0);
+                *record = dt * mean_flux(flux, metric, mesh->grid.dim, axis, v, i, j, k) +
+                          (adds ? *record : 0);
             record++;
         }
 }
@@ -151,6 +156,11 @@ static void add_change(const cop_flux_register *fluxes, int patch, int axis, int
     const cop_mesh *mesh = fluxes->mesh;
     const cop_grid *grid = &mesh->grid;
     double inflow = (side ? -1 : 1) / cop_cell_width(grid, mesh->patch[patch].key.level, axis);
+    if (axis == 0) {
+        const cop_metric metric = cop_key_metric(grid, mesh->patch[patch].key);
+        inflow *= cop_area_of(metric, side * grid->patch) /
+                  cop_volume_of(metric, side * (grid->patch - 1));
+    }
     cop_box shape = record_shape(grid, FACES_COARSER, axis);
     const fine_neighbour *fine = &fluxes->neighbours.item[fluxes->faces[patch][axis][side].fine];
     for (int n = 0; n < 1 << (grid->dim - 1); n++, fine++) {

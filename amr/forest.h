@@ -45,9 +45,10 @@ typedef struct {
 
 extern const cop_forest_operations cop_forest_2d, cop_forest_3d;
 
+/* A 1D mesh is a row of 2D trees. */
 static inline const cop_forest_operations *cop_forest_of(const cop_grid *grid)
 {
-    return grid->dim == 2 ? &cop_forest_2d : &cop_forest_3d;
+    return grid->dim < 3 ? &cop_forest_2d : &cop_forest_3d;
 }
 
 #endif

@@ -41,8 +41,9 @@ static void read_patch(const cop_moment *moment, int patch, int kind, cop_box bo
     if (kind == COP_COPIED)
         cop_copy_cells(out, cop_field_from(cells, box.lo), box, mesh->nvar);
     else
-        cop_restrict_cells(out, cop_field_from(cells, cop_box_refine(box, dim).lo), box, mesh->nvar,
-                           dim);
+        cop_restrict_cells(
+            out, cop_field_from(cells, cop_box_refine(box, dim).lo), box, mesh->nvar, dim,
+            cop_metric_from(cop_key_metric(&mesh->grid, mesh->patch[patch].key), 2 * box.lo[0]));
 }
 
 static void pack(const void *moment, int patch, const cop_parcel *parcel, cop_field out)
@@ -205,7 +206,8 @@ static void fill_from_coarser(const cop_moment *moment, const cop_prolongation *
     cop_fill_boundaries(grid, moment->rules, level - 1, stencil, coarse, moment->time);
     cop_refine_cells(moment->rules,
                      &(cop_refinement){level, moment->time, part_of(out, box, part), part,
-                                       coarse.data, scratch + stencil_size(grid, moment->rules)});
+                                       coarse.data, scratch + stencil_size(grid, moment->rules),
+                                       cop_level_metric(grid, level, 0)});
 }
 
 void cop_gather(const cop_moment *moment, int block, cop_box box, cop_field out, double *scratch)

@@ -4,16 +4,18 @@
 
 #include "base/boundary.h"
 #include "base/box.h"
+#include "base/geometry.h"
 
 #include <math.h>
 
 typedef struct {
     int dim;
     int patch;    /* cells along a patch's edge */
-    int roots[3]; /* patches of level 0 along each axis; roots[2] is 1 in 2D */
+    int roots[3]; /* patches of level 0 along each axis; 1 along those that it lacks */
     int max_level;
-    double lower[3], upper[3]; /* z is [0, 1] in 2D */
+    double lower[3], upper[3]; /* [0, 1] along those */
     cop_boundary boundary[3][2];
+    cop_geometry geometry;
 } cop_grid;
 
 /* A patch's level, and its position among all patches of that level: 0 <= index < roots << level.
@@ -41,10 +43,12 @@ static inline double cop_cell_width(const cop_grid *grid, int level, int axis)
     return (grid->upper[axis] - grid->lower[axis]) / cop_level_cells(grid, level, axis);
 }
 
-static inline double cop_cell_volume(const cop_grid *grid, int level)
+/* A cell's volume is this times cop_volume_of its column. */
+static inline double cop_unit_volume(const cop_grid *grid, int level)
 {
     return cop_cell_width(grid, level, 0) * cop_cell_width(grid, level, 1) *
-           cop_cell_width(grid, level, 2);
+           cop_cell_width(grid, level, 2) *
+           cop_revolution(grid->geometry, cop_cell_width(grid, level, 0));
 }
 
 /* The coordinate of `position`, counted in cells of `level`: i + 0.5 is the centre of cell i.
@@ -75,6 +79,21 @@ static inline cop_box cop_key_cells(const cop_grid *grid, cop_key key)
 static inline double cop_mean_weight(const cop_grid *grid, int level)
 {
     return (1 - ldexp(1, 2 * (level - grid->max_level))) / 24;
+}
+
+/* The columns of `level`, counted from `column`. */
+static inline cop_metric cop_level_metric(const cop_grid *grid, int level, int column)
+{
+    if (grid->geometry == COP_CARTESIAN)
+        return (cop_metric){0};
+    return (cop_metric){grid->geometry, column, grid->lower[0] / cop_cell_width(grid, level, 0),
+                        cop_mean_weight(grid, level)};
+}
+
+/* The columns of a patch. */
+static inline cop_metric cop_key_metric(const cop_grid *grid, cop_key key)
+{
+    return cop_level_metric(grid, key.level, key.index[0] * grid->patch);
 }
 
 static inline bool cop_is_periodic(const cop_grid *grid, int axis)

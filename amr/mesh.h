@@ -46,7 +46,8 @@ static inline void cop_count_message(const cop_mesh *mesh, size_t bytes)
 /* A view of values laid out like a patch's state. */
 static inline cop_field cop_patch_field(const cop_grid *grid, double *values)
 {
-    return cop_dense_field(values, grid->patch, grid->patch, grid->dim == 3 ? grid->patch : 1);
+    const cop_box cube = cop_cube(grid->dim, grid->patch);
+    return cop_dense_field(values, cube.hi[0], cube.hi[1], cube.hi[2]);
 }
 
 /* Collective. The leaves of level 0, with uninitialised states. */

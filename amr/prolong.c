@@ -6,7 +6,7 @@
 #include "amr/transfer.h"
 #include "base/shuffle.h"
 
-enum { REACH = COP_PROLONG_REACH, MOST_CHILDREN = 8, WORK_PLANES = 5 };
+enum { REACH = COP_PROLONG_REACH, MOST_CHILDREN = 8, WORK_PLANES = 9 };
 
 /* The half differences along x and y of a plane of values. */
 typedef struct {
@@ -21,6 +21,10 @@ typedef struct {
     double *result; /* [child][variable][plane]; one more variable has the carrier unlimited */
     double *dz;
     slopes of_w, of_dz;
+    /* In r-z, each parent's radius, and what its inner and outer child get of a difference of r W;
+     * otherwise NULL. The outer one has a second gain for the radial momentum, whose total is not
+     * kept, and which is the more accurate without the axis's smaller volume. */
+    double *radius, *gain[3];
     bool *verdicts; /* [child][plane] */
 } sheet;
 
@@ -53,6 +57,28 @@ COP_INLINE void split_in_plane(const sheet *s, slopes of, ptrdiff_t i, cop_vec d
     departure[1] = (dx - dy) - twist;
     departure[2] = (dy - dx) - twist;
     departure[3] = (dx + dy) + twist;
+}
+
+/* The half difference along x of r (W - the parent's W), with r in the parents' widths. */
+COP_INLINE cop_vec radial_difference(const double *w, cop_vec radius)
+{
+    const cop_vec near = cop_fma(-2.0, cop_load(w), cop_load(w + 1) + cop_load(w - 1));
+    const cop_vec far = cop_fma(-2.0, cop_load(w), cop_load(w + 2) + cop_load(w - 2));
+    return cop_fma(radius, half_difference(w, 1), cop_fma(22.0 / 128, near, -6.0 / 128 * far));
+}
+
+/* The same as split_in_plane in r-z, where it is r W that is a plain mean. */
+COP_INLINE void split_in_ring(const sheet *s, const double *w, bool odd, ptrdiff_t i,
+                              cop_vec departure[4])
+{
+    const cop_vec radius = cop_load(s->radius + i), dy = cop_load(s->of_w.dy + i);
+    const cop_vec dx = radial_difference(w + i, radius);
+    const cop_vec twist = radial_difference(s->of_w.dy + i, radius);
+    COP_EACH (c, 2) {
+        const cop_vec gain = cop_load(s->gain[c + (c && odd)] + i);
+        departure[c] = cop_fma(gain, dx - twist, -dy);
+        departure[2 + c] = cop_fma(gain, dx + twist, dy);
+    }
 }
 
 /* Turns those four departures into eight. */
@@ -108,7 +134,8 @@ COP_INLINE cop_vec safe_share(const sheet *s, int dim, const double *w, const do
 }
 
 /* The children of one variable of the plane of parents `w`. */
-COP_INLINE void make_children(const sheet *s, int dim, const double *w, bool limited, double *out)
+COP_INLINE void make_children(const sheet *s, int dim, const double *w, bool odd, bool limited,
+                              double *out)
 {
     find_slopes(s, w, s->of_w);
     if (dim == 3) {
@@ -117,7 +144,10 @@ COP_INLINE void make_children(const sheet *s, int dim, const double *w, bool lim
     }
     for (ptrdiff_t i = s->first; i < s->end; i += COP_LANES) {
         cop_vec departure[MOST_CHILDREN];
-        split_in_plane(s, s->of_w, i, departure);
+        if (dim == 2 && s->radius != NULL)
+            split_in_ring(s, w, odd, i, departure);
+        else
+            split_in_plane(s, s->of_w, i, departure);
         if (dim == 3)
             split_along_z(s, i, departure);
         const cop_vec share =
@@ -163,7 +193,8 @@ COP_INLINE void make_families(const cop_rules *rules, const sheet *s, int dim, c
 {
     for (int v = 0; v < rules->nvar + (rules->carried > 0); v++)
         make_children(s, dim, parents.data + v % rules->nvar * parents.var,
-                      v < rules->nvar - rules->carried, s->result + v * s->plane);
+                      rules->odd[v % rules->nvar][0], v < rules->nvar - rules->carried,
+                      s->result + v * s->plane);
     if (rules->carried > 0)
         limit_carried(rules, s, dim, parents);
 }
@@ -239,7 +270,22 @@ size_t cop_prolong_scratch_size(const cop_rules *rules, int edge)
            ((size_t)edge * (size_t)edge + COP_LANES);
 }
 
-static sheet lay_out(const cop_rules *rules, cop_field stencil, double *scratch)
+/* `metric` is counted from the first child of the stencil's corner. */
+static void weigh_columns(const sheet *s, cop_metric metric)
+{
+    for (int i = 0; i < s->row; i++) {
+        const double inner = cop_radius_of(metric, 2 * i);
+        const double ratio = cop_volume_of(metric, 2 * i) / cop_volume_of(metric, 2 * i + 1);
+        for (ptrdiff_t at = i; at < s->plane; at += s->row) {
+            s->radius[at] = 0.5 * inner + 0.25;
+            s->gain[0][at] = -2 / inner;
+            s->gain[1][at] = 2 / inner * ratio;
+            s->gain[2][at] = 2 / (inner + 1);
+        }
+    }
+}
+
+static sheet lay_out(const cop_rules *rules, cop_metric metric, cop_field stencil, double *scratch)
 {
     sheet s = {1 << rules->dim, .row = stencil.row, .plane = stencil.plane};
     s.first = REACH * s.row + REACH;
@@ -247,10 +293,15 @@ static sheet lay_out(const cop_rules *rules, cop_field stencil, double *scratch)
     s.child = (rules->nvar + 1) * s.plane;
     s.result = scratch;
     double *work = scratch + s.children * s.child;
-    double **planes[WORK_PLANES] = {&s.dz, &s.of_w.dx, &s.of_w.dy, &s.of_dz.dx, &s.of_dz.dy};
+    double **planes[WORK_PLANES] = {&s.dz,     &s.of_w.dx, &s.of_w.dy, &s.of_dz.dx, &s.of_dz.dy,
+                                    &s.radius, &s.gain[0], &s.gain[1], &s.gain[2]};
     for (int n = 0; n < WORK_PLANES; n++, work += s.plane + COP_LANES)
         *planes[n] = work;
     s.verdicts = (bool *)work;
+    if (metric.geometry == COP_CARTESIAN)
+        s.radius = NULL;
+    else
+        weigh_columns(&s, metric);
     return s;
 }
 
@@ -277,8 +328,8 @@ static void fill_uniform(cop_field fine, cop_box shape, cop_field cells, int nva
     }
 }
 
-void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const double *coarse,
-                 double *scratch)
+void cop_prolong(const cop_rules *rules, cop_metric metric, cop_field fine, cop_box box,
+                 const double *coarse, double *scratch)
 {
     cop_box stencil = cop_prolong_stencil(box, rules->dim);
     cop_field cells = cop_box_field((double *)coarse, stencil);
@@ -286,7 +337,7 @@ void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const doub
         fill_uniform(fine, box, cells, rules->nvar);
         return;
     }
-    const sheet s = lay_out(rules, cells, scratch);
+    const sheet s = lay_out(rules, cop_metric_from(metric, 2 * stencil.lo[0]), cells, scratch);
     box = cop_box_from(box, cop_box_refine(stencil, rules->dim).lo);
     cop_box parents = cop_box_coarsen(box, rules->dim, 2);
     for (int k = parents.lo[2]; k < parents.hi[2]; k++) {

@@ -7,6 +7,7 @@
 #include "amr/rules.h"
 #include "base/box.h"
 #include "base/field.h"
+#include "base/geometry.h"
 
 enum { COP_PROLONG_REACH = 2 };
 
@@ -20,9 +21,10 @@ static inline cop_box cop_prolong_stencil(cop_box box, int dim)
 size_t cop_prolong_scratch_size(const cop_rules *rules, int edge);
 
 /* Fills the fine cells `box`, counted in `fine` from the box's lower corner. `coarse` is a dense
- * array of the box's stencil, and one more vector can be read after it. */
-void cop_prolong(const cop_rules *rules, cop_field fine, cop_box box, const double *coarse,
-                 double *scratch);
+ * array of the box's stencil, and one more vector can be read after it. `metric` is counted like
+ * `box`. */
+void cop_prolong(const cop_rules *rules, cop_metric metric, cop_field fine, cop_box box,
+                 const double *coarse, double *scratch);
 
 /* The same, or what the rules put in its place. */
 static inline void cop_refine_cells(const cop_rules *rules, const cop_refinement *task)
@@ -30,7 +32,7 @@ static inline void cop_refine_cells(const cop_rules *rules, const cop_refinement
     if (rules->refine != NULL)
         rules->refine(rules->refine_context, task);
     else
-        cop_prolong(rules, task->fine, task->box, task->coarse, task->scratch);
+        cop_prolong(rules, task->metric, task->fine, task->box, task->coarse, task->scratch);
 }
 
 #endif

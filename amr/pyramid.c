@@ -61,7 +61,10 @@ static int source_of(const request *task, int tier)
 static cop_remapping remapping_of(const request *task, int tier)
 {
     const int source = source_of(task, tier), axis = source - ARRAY;
-    return (cop_remapping){axis, cells_across(task, source, axis), cells_across(task, tier, axis)};
+    const cop_grid *grid = task->pyramid->grid;
+    return (cop_remapping){axis, cells_across(task, source, axis), cells_across(task, tier, axis),
+                           axis == 0 ? grid->geometry : COP_CARTESIAN,
+                           grid->lower[0] / (grid->upper[0] - grid->lower[0])};
 }
 
 /* The cells of its source that a box of a tier is made from. */
@@ -178,6 +181,13 @@ static void read_array(const request *task, cop_box box, cop_field out)
     free(cells.data);
 }
 
+/* The columns of a level, counted from `column`. A flat pyramid has only one. */
+static cop_metric metric_of(const request *task, int level, int column)
+{
+    const cop_pyramid *pyramid = task->pyramid;
+    return pyramid->flat[0] ? (cop_metric){0} : cop_level_metric(pyramid->grid, level, column);
+}
+
 static void derive(const request *task, int tier, cop_box box, cop_field out)
 {
     const cop_rules *rules = task->pyramid->rules;
@@ -186,11 +196,12 @@ static void derive(const request *task, int tier, cop_box box, cop_field out)
     if (is_remapped(task, tier)) {
         cop_remap(rules, remapping_of(task, tier), out, box, source.data);
     } else if (tier < task->home) {
-        cop_restrict_cells(out, source, box, rules->nvar, rules->dim);
+        cop_restrict_cells(out, source, box, rules->nvar, rules->dim,
+                           metric_of(task, tier + 1, stencil.lo[0]));
     } else {
         const int edge = cop_max_int(cop_box_extent(stencil, 0), cop_box_extent(stencil, 1));
         double *scratch = cop_alloc_doubles(cop_prolong_scratch_size(rules, edge));
-        cop_prolong(rules, out, box, source.data, scratch);
+        cop_prolong(rules, metric_of(task, tier, 0), out, box, source.data, scratch);
         free(scratch);
     }
     free(source.data);

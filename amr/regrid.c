@@ -44,7 +44,8 @@ static void restrict_family(const cop_mesh *mesh, const cop_patch *family, const
         cop_box part = cop_box_coarsen(cop_key_cells(grid, child->key), grid->dim, 2);
         part = cop_box_from(part, whole.lo);
         cop_restrict_cells(cop_field_from(cop_patch_field(grid, parent->state), part.lo),
-                           cop_patch_field(grid, child->state), part, mesh->nvar, grid->dim);
+                           cop_patch_field(grid, child->state), part, mesh->nvar, grid->dim,
+                           cop_key_metric(grid, child->key));
     }
 }
 
@@ -63,9 +64,10 @@ static void prolong_child(const cop_moment *moment, int block, const cop_patch *
     cop_box stencil = cop_prolong_stencil(cells, mesh->grid.dim);
     double *spare = scratch + child_stencil_size(mesh);
     cop_gather(moment, block, stencil, cop_box_field(scratch, stencil), spare);
-    cop_refine_cells(moment->rules, &(cop_refinement){child->key.level, moment->time,
-                                                      cop_patch_field(&mesh->grid, child->state),
-                                                      cells, scratch, spare});
+    cop_refine_cells(moment->rules,
+                     &(cop_refinement){child->key.level, moment->time,
+                                       cop_patch_field(&mesh->grid, child->state), cells, scratch,
+                                       spare, cop_level_metric(&mesh->grid, child->key.level, 0)});
 }
 
 static void fill_newcomers(const cop_moment *moment, const cop_patch *fresh, newcomers list)

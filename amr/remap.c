@@ -14,6 +14,7 @@ enum { DEGREE = 4, REACH = DEGREE / 2 };
 typedef struct {
     double moment[DEGREE]; /* the means of s to s^4, less those of the old cell, |s| < 1/2 */
     double share;          /* of the new cell, up to the end of this piece */
+    double volume;
 } piece;
 
 /* An old cell, as the new ones cut it. */
@@ -46,6 +47,30 @@ cop_box cop_remap_stencil(cop_remapping how, cop_box box)
     return box;
 }
 
+/* The volume between two positions, in proportion. */
+static double volume_between(cop_remapping how, double lo, double hi)
+{
+    const double inner = how.inner * how.from * how.to, a = inner + lo, b = inner + hi;
+    const double area = how.geometry == COP_CARTESIAN     ? 1
+                        : how.geometry == COP_CYLINDRICAL ? a + b
+                                                          : a * a + a * b + b * b;
+    return (hi - lo) * area;
+}
+
+/* Shifts the moments so that their mean by volume is 0. */
+static void centre_moments(cut *pieces)
+{
+    for (int n = 0; n < DEGREE; n++) {
+        double sum = 0, volume = 0;
+        for (int p = 0; p < pieces->count; p++) {
+            sum += pieces->piece[p].volume * pieces->piece[p].moment[n];
+            volume += pieces->piece[p].volume;
+        }
+        for (int p = 0; p < pieces->count; p++)
+            pieces->piece[p].moment[n] -= sum / volume;
+    }
+}
+
 /* The limiter needs all pieces, in `box` or not, unless a lone cell leaves nothing to limit. */
 static void cut_cell(cop_remapping how, int cell, cop_box box, cut *pieces)
 {
@@ -61,11 +86,16 @@ static void cut_cell(cop_remapping how, int cell, cop_box box, cut *pieces)
         const double lo = fmax(start, 0), hi = fmin(start + how.from, how.to);
         const double a = lo / how.to - 0.5, b = hi / how.to - 0.5;
         const double square = a * a + b * b, product = a * b;
+        const double base = (double)cell * how.to,
+                     volume = volume_between(how, base + lo, base + hi);
         pieces->piece[p] =
             (piece){{(a + b) / 2, (square + product) / 3 - 1.0 / 12, (a + b) * square / 4,
                      (square * (square + product) - product * product) / 5 - 1.0 / 80},
-                    (hi - lo) / (hi - start)};
+                    volume / volume_between(how, base + start, base + hi),
+                    volume};
     }
+    if (how.geometry != COP_CARTESIAN)
+        centre_moments(pieces);
 }
 
 /* Unlike fmax, this needs no call. */

@@ -5,10 +5,13 @@
 #define COP_AMR_REMAP_H
 
 #include "amr/rules.h"
+#include "base/geometry.h"
 
 typedef struct {
     int axis;
-    int from, to; /* cells across the domain, before and after */
+    int from, to;          /* cells across the domain, before and after */
+    cop_geometry geometry; /* along that axis */
+    double inner;          /* the radius at which the domain starts, over its length */
 } cop_remapping;
 
 /* The old cells that remapping onto the new cells `box` reads. */

@@ -67,28 +67,38 @@ void cop_pull_to_mean(const cop_rules *rules, double *cells, size_t count, const
     memcpy(cells, trial, (size_t)rules->nvar * count * sizeof *cells);
 }
 
-/* The mean of a cube of cells, by restriction for as long as that works, to keep symmetries. */
-static void mean_of_cube(const cop_rules *rules, cop_field cells, int size, double *scratch,
-                         double *mean)
+/* Columns twice as wide, which may be wider than those of level 0. */
+static cop_metric coarser(cop_metric metric)
 {
-    for (; size % 2 == 0; size /= 2) {
+    return (cop_metric){metric.geometry, metric.first / 2, metric.inner / 2,
+                        1.0 / 32 + metric.mean_weight / 4};
+}
+
+/* The mean of a cube of cells, by restriction for as long as that works, to keep symmetries. */
+static void mean_of_cube(const cop_rules *rules, cop_metric metric, cop_field cells, int size,
+                         double *scratch, double *mean)
+{
+    for (; rules->dim > 1 && size % 2 == 0; size /= 2, metric = coarser(metric)) {
         cop_box half = cop_cube(rules->dim, size / 2);
         cop_field coarse = cop_box_field(scratch, half);
-        cop_restrict_cells(coarse, cells, half, rules->nvar, rules->dim);
+        cop_restrict_cells(coarse, cells, half, rules->nvar, rules->dim, metric);
         cells = coarse;
         scratch += rules->nvar * coarse.var;
     }
-    cop_box rest = cop_cube(rules->dim, size);
+    const cop_box rest = cop_cube(rules->dim, size);
     for (int v = 0; v < rules->nvar; v++) {
-        double sum = 0;
-        COP_FOR_BOX (rest, i, j, k)
-            sum += *cop_field_at(cells, v, i, j, k);
-        mean[v] = sum / (double)cop_box_cells(rest);
+        double sum = 0, volume = 0;
+        COP_FOR_BOX (rest, i, j, k) {
+            sum += cop_volume_of(metric, i) * *cop_field_at(cells, v, i, j, k);
+            volume += cop_volume_of(metric, i);
+        }
+        mean[v] = sum / volume;
     }
 }
 
 /* Returns whether the cube of `size` cells at cell 0 of `cells` is admissible afterwards. */
-static bool repair_cube(const cop_rules *rules, cop_field cells, int size, double *scratch)
+static bool repair_cube(const cop_rules *rules, cop_metric metric, cop_field cells, int size,
+                        double *scratch)
 {
     cop_box cube = cop_cube(rules->dim, size);
     size_t count = cop_box_cells(cube);
@@ -97,7 +107,7 @@ static bool repair_cube(const cop_rules *rules, cop_field cells, int size, doubl
     cop_copy_cells(dense, cells, cube, rules->nvar);
     if (are_admissible(rules, dense.data, count))
         return true;
-    mean_of_cube(rules, dense, size, spare, mean);
+    mean_of_cube(rules, metric, dense, size, spare, mean);
     /* Carried variables may need a larger cube, or be beyond repair. The others do not wait. */
     const bool curable = are_admissible(rules, mean, 1);
     if (!curable &&
@@ -108,8 +118,8 @@ static bool repair_cube(const cop_rules *rules, cop_field cells, int size, doubl
     return curable;
 }
 
-bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, int largest, double *state,
-                      double *scratch)
+bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, cop_key key, int largest,
+                      double *state, double *scratch)
 {
     if (are_admissible(rules, state, cop_patch_cells(grid)))
         return true;
@@ -119,7 +129,8 @@ bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, int largest,
         cop_box cubes = cop_cube(grid->dim, grid->patch / size);
         COP_FOR_BOX (cubes, i, j, k) {
             cop_field cells = cop_field_from(patch, (int[]){i * size, j * size, k * size});
-            sound = repair_cube(rules, cells, size, scratch) && sound;
+            const cop_metric metric = cop_metric_from(cop_key_metric(grid, key), i * size);
+            sound = repair_cube(rules, metric, cells, size, scratch) && sound;
         }
         if (sound || size >= largest)
             return sound;

@@ -14,7 +14,7 @@ void cop_pull_to_mean(const cop_rules *rules, double *cells, size_t count, const
 /* Pulls each inadmissible cell of a patch, with the smallest aligned block around it that has an
  * admissible mean, toward that mean. A block has at most `largest` cells along an edge. Returns
  * whether all cells then are admissible. `scratch` holds two states of a patch. */
-bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, int largest, double *state,
-                      double *scratch);
+bool cop_repair_patch(const cop_rules *rules, const cop_grid *grid, cop_key key, int largest,
+                      double *state, double *scratch);
 
 #endif

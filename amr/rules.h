@@ -5,6 +5,7 @@
 #include "base/boundary.h"
 #include "base/box.h"
 #include "base/field.h"
+#include "base/geometry.h"
 #include "base/sizes.h"
 
 enum { COP_STRIP_COLUMNS = 32 };
@@ -31,6 +32,7 @@ typedef struct {
     cop_box box;
     const double *coarse;
     double *scratch;
+    cop_metric metric;
 } cop_refinement;
 
 /* The functions run in many threads at once. */

@@ -75,7 +75,24 @@ COP_INLINE void restrict_column(cop_field coarse, cop_field fine, cop_box box, i
     }
 }
 
-void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim)
+/* Turns the plain means in such a column of a 2D mesh into means by volume. */
+static void tilt_column(cop_field coarse, cop_field fine, int rows, int nvar, cop_metric metric,
+                        int count)
+{
+    double tilts[COP_LANES] = {0};
+    for (int i = 0; i < count; i++)
+        tilts[i] = 0.5 * cop_tilt_of_pair(metric, i);
+    for (int v = 0; v < nvar; v++)
+        for (int j = 0; j < rows; j++) {
+            const double *from = cop_field_at(fine, v, 0, 2 * j, 0);
+            const pairs lower = load_pairs(from, count), upper = load_pairs(from + fine.row, count);
+            const cop_vec rise = (lower.odd - lower.even) + (upper.odd - upper.even);
+            double *mean = cop_field_at(coarse, v, 0, j, 0);
+            cop_store_some(mean, cop_fma(cop_load(tilts), rise, cop_load_some(mean, count)), count);
+        }
+}
+
+static void restrict_plainly(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim)
 {
     cop_box box = cop_box_from(shape, shape.lo);
     for (int v = 0; v < nvar; v++, coarse.data += coarse.var, fine.data += fine.var)
@@ -83,4 +100,15 @@ void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nva
             restrict_column(cop_field_from(coarse, (int[]){i, 0, 0}),
                             cop_field_from(fine, (int[]){2 * i, 0, 0}), box, dim,
                             cop_min_int(box.hi[0] - i, COP_LANES));
+}
+
+void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim,
+                        cop_metric metric)
+{
+    restrict_plainly(coarse, fine, shape, nvar, dim);
+    const int width = cop_box_extent(shape, 0);
+    for (int i = 0; metric.geometry != COP_CARTESIAN && i < width; i += COP_LANES)
+        tilt_column(cop_field_from(coarse, (int[]){i, 0, 0}),
+                    cop_field_from(fine, (int[]){2 * i, 0, 0}), cop_box_extent(shape, 1), nvar,
+                    cop_metric_from(metric, 2 * i), cop_min_int(width - i, COP_LANES));
 }

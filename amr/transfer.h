@@ -4,6 +4,7 @@
 
 #include "base/box.h"
 #include "base/field.h"
+#include "base/geometry.h"
 
 /* A view of `data` as a dense array with the extents of `box`, counted from its lower corner. */
 static inline cop_field cop_box_field(double *data, cop_box box)
@@ -25,7 +26,9 @@ void cop_copy_cells(cop_field to, cop_field from, cop_box shape, int nvar);
 /* Fills as many cells as `shape` has with one state, whose variables lie `stride` apart. */
 void cop_fill_cells(cop_field to, cop_box shape, int nvar, const double *state, ptrdiff_t stride);
 
-/* Fills as many cells as `shape` has with the means of the fine cells that they cover. */
-void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim);
+/* Fills as many cells as `shape` has with the means of the fine cells that they cover. `metric`
+ * is counted like `fine`. */
+void cop_restrict_cells(cop_field coarse, cop_field fine, cop_box shape, int nvar, int dim,
+                        cop_metric metric);
 
 #endif

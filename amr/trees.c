@@ -4,13 +4,13 @@
 
 int cop_deepest_in_tree(int dim)
 {
-    return dim == 2 ? COP_MAX_LEVEL : COP_MAX_LEVEL_3D;
+    return dim < 3 ? COP_MAX_LEVEL : COP_MAX_LEVEL_3D;
 }
 
 int cop_base_level(const cop_grid *grid, int deepest)
 {
     int level = cop_deepest_in_tree(grid->dim) - cop_max_int(deepest, grid->max_level);
-    for (int a = 0; a < grid->dim; a++)
+    for (int a = 0; a < cop_max_int(grid->dim, 2); a++)
         level = cop_min_int(level, __builtin_ctz((unsigned)grid->roots[a]));
     return cop_max_int(level, 0);
 }
@@ -22,6 +22,6 @@ double cop_tree_count(const cop_grid *grid, int base_level)
 
 double cop_tree_bytes(const cop_grid *grid)
 {
-    const double per_tree = grid->dim == 2 ? 410 : 600; /* p4est's record, and its connectivity */
+    const double per_tree = grid->dim < 3 ? 410 : 600; /* p4est's record, and its connectivity */
     return per_tree * cop_tree_count(grid, cop_base_level(grid, 0));
 }

@@ -1,4 +1,5 @@
-/* Boxes of cells. Everything is three-dimensional: in 2D the z extent is [0, 1). */
+/* Boxes of cells. Everything is three-dimensional: an axis that a run lacks has the extent [0, 1).
+ */
 #ifndef COP_BASE_BOX_H
 #define COP_BASE_BOX_H
 
@@ -39,7 +40,7 @@ static inline int cop_floor_div(int a, int b)
 /* The cube [0, size) along the first `dim` axes. */
 static inline cop_box cop_cube(int dim, int size)
 {
-    return (cop_box){{0, 0, 0}, {size, size, dim == 3 ? size : 1}};
+    return (cop_box){{0, 0, 0}, {size, dim > 1 ? size : 1, dim == 3 ? size : 1}};
 }
 
 static inline int cop_box_extent(cop_box box, int axis)

@@ -197,9 +197,11 @@ COP_INLINE cop_vec cop_max(cop_vec a, cop_vec b)
 #endif
 }
 
-/* The scalar product in 2 or 3 dimensions, with the same bits when x and y change places. */
+/* The scalar product in 1 to 3 dimensions, with the same bits when x and y change places. */
 COP_INLINE cop_vec cop_dot(int dim, const cop_vec *a, const cop_vec *b)
 {
+    if (dim == 1)
+        return a[0] * b[0];
     cop_vec sum = a[0] * b[0] + a[1] * b[1];
     return dim == 3 ? cop_fma(a[2], b[2], sum) : sum;
 }

@@ -5,7 +5,7 @@
 /* Sets the cells of a box, which may reach beyond this tile, to one state. */
 static void fill_tile(double *tile, int size, int dim, int nvar, cop_box cells, const double *u)
 {
-    const cop_field to = cop_dense_field(tile, size, size, dim == 3 ? size : 1);
+    const cop_field to = cop_dense_field(tile, size, dim > 1 ? size : 1, dim == 3 ? size : 1);
     cells = cop_box_meet(cells, cop_cube(dim, size));
     for (int v = 0; v < nvar; v++)
         COP_FOR_ROWS (cells, j, k)

@@ -4,7 +4,7 @@
  *     COP_KERNELS      the name of the result
  *     COP_SYSTEM       its cop_system
  *     COP_CONSTANTS    the type of its constants, C below
- *     COP_DIM          2 or 3
+ *     COP_DIM          1, 2 or 3
  *     COP_NVAR         the number of variables: conserved ones u, primitive ones w
  *
  *     void system_to_conserved(const C *, const cop_vec *w, cop_vec *u);
@@ -23,15 +23,26 @@
  *         void system_to_waves(const system_waves *, int axis, const cop_vec *du, cop_vec *wave);
  *         void system_from_waves(const system_waves *, int axis, const cop_vec *wave, cop_vec *du);
  *         The amplitudes must be pure numbers.
+ *
  *     COP_HAS_WAVE_SPEEDS    with those, lets scheme.splitting = waves upwind each by its own speed
- *         void system_wave_speeds(const C *, int axis, const cop_vec *w, cop_vec c, cop_vec
- * *speed); cop_vec system_pressure(const C *, const cop_vec *w);  positive; jumps at shocks alone
+ *         void system_wave_speeds(const C *, int axis, const cop_vec *w, cop_vec c, cop_vec *out);
+ *         cop_vec system_pressure(const C *, const cop_vec *w);  positive; jumps at shocks alone
+ *
  *     COP_HAS_SOURCE   void system_source(const C *, const cop_vec *u, cop_vec *s);
- *     COP_HAS_FORCE    void system_force(const C *, const cop_vec *g, const cop_vec *u, cop_vec
- * *s); The source of an acceleration g; linear in g and in u. COP_HAS_TIDY     void
- * system_tidy(const C *, cop_vec *u);  drops noise from a new state COP_HAS_SCALARS  any variables
- * beyond COP_NVAR are passive fractions of variable 0 COP_SERVES       names a function for
- * cop_kernels.serves */
+ *
+ *     COP_HAS_FORCE    the source of an acceleration g; linear in g and in u
+ *         void system_force(const C *, const cop_vec *g, const cop_vec *u, cop_vec *s);
+ *
+ *     COP_HAS_GEOMETRY    lets x be a radius, in 1D or 2D
+ *         enum { COP_RADIAL = ... };  the momentum along x, the only variable that is odd in x
+ *         cop_vec system_hoop_stress(const C *, const cop_vec *u);
+ *         The part of that momentum's flux along x that does not spread, such as the pressure.
+ *
+ *     COP_HAS_TIDY     void system_tidy(const C *, cop_vec *u);  drops noise from a new state
+ *
+ *     COP_HAS_SCALARS  any variables beyond COP_NVAR are passive fractions of variable 0
+ *
+ *     COP_SERVES       names a function for cop_kernels.serves */
 #ifndef COP_INTEGRATORS_KERNELS_H
 #define COP_INTEGRATORS_KERNELS_H
 
@@ -40,6 +51,7 @@
 
 const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
                                  .dim = COP_DIM,
+                                 .has_geometry = COP_CURVED,
 #ifndef COP_HAS_SCALARS
                                  .nvar = COP_NVAR,
 #endif

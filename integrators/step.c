@@ -15,9 +15,10 @@ cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
     cop_layout layout;
     layout.var = (ptrdiff_t)((cells[0] + 2 * ghosts + WIDEST - 1) / WIDEST) * WIDEST;
     layout.row = nvar * layout.var;
-    layout.plane = (cells[1] + 2 * ghosts) * layout.row;
+    const int rows = dim > 1 ? ghosts : 0;
+    layout.plane = (cells[1] + 2 * rows) * layout.row;
     layout.origin =
-        (size_t)(WIDEST + WIDEST / 2 + ghosts * (layout.row + (dim == 3 ? layout.plane : 0)));
+        (size_t)(WIDEST + WIDEST / 2 + rows * (layout.row + (dim == 3 ? layout.plane : 0)));
     layout.size =
         (size_t)(layout.plane * (dim == 3 ? cells[2] + 2 * ghosts : 1)) + 4 * (size_t)WIDEST;
     return layout;
@@ -25,7 +26,7 @@ cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
 
 void cop_best_block(int dim, int cells[3])
 {
-    cells[0] = dim == 3 ? 32 : 128;
-    cells[1] = dim == 3 ? 32 : 64;
+    cells[0] = dim == 3 ? 32 : dim == 2 ? 128 : 512;
+    cells[1] = dim == 3 ? 32 : dim == 2 ? 64 : 1;
     cells[2] = dim == 3 ? 32 : 1;
 }

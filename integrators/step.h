@@ -52,7 +52,7 @@ typedef struct {
 typedef struct {
     const cop_equations *equations;
     const cop_scheme *scheme;
-    int cells[3]; /* of the block; cells[2] is 1 in 2D */
+    int cells[3]; /* of the block; 1 along the axes that it lacks */
     double width[3], dt;
     double alpha[3];    /* the largest wave speed along each axis in the whole domain */
     double mean_weight; /* c of the flux F + c Q that cell means obey; 0 for point values */
@@ -79,6 +79,7 @@ typedef struct {
     cop_field wall[3][2];
     /* Receive the flux through every face along each axis; a cell's index names its lower face. */
     cop_field all_fluxes[3];
+    cop_metric metric; /* counted like the cells; for kernels with COP_HAS_GEOMETRY */
     /* Layers at each side of the block, not all of it, that are known to feel only one state.
      * `state` then needs only the other cells, with their ghosts. For scheme->skip_uniform alone,
      * without any source, force or `all_fluxes`. */
@@ -136,12 +137,14 @@ typedef struct {
                        ptrdiff_t stride, size_t count);
     void (*add_force)(const cop_equations *, const double *acceleration, const double *conserved,
                       double *rate, ptrdiff_t stride, size_t count);
+    bool has_geometry; /* serves any cop_geometry, not only the Cartesian one */
 } cop_kernels;
 
 /* Whether these kernels can run these equations. */
 static inline bool cop_kernels_fit(const cop_kernels *kernels, const cop_equations *equations)
 {
     return kernels->system == equations->system && kernels->dim == equations->dim &&
+           (kernels->has_geometry || equations->geometry == COP_CARTESIAN) &&
            (kernels->nvar == 0 || kernels->nvar == equations->nvar) &&
            (!kernels->serves || kernels->serves(equations));
 }

@@ -13,15 +13,18 @@ static const cop_parameter parameters[] = {
                   .help = "uniform acceleration, one number per axis; 0 for none"),
     {0}};
 
-/* A 2D run may be given three components, as it may be given three for a corner. */
+/* Any run may be given three components, as it may be given three for a corner. */
 static bool check_gravity(const cop_reals *gravity, int dim, cop_error *error)
 {
     bool none = gravity->count == 0 || (gravity->count == 1 && gravity->value[0] == 0);
-    if (none || gravity->count == dim || (gravity->count == 3 && gravity->value[2] == 0))
+    bool fits = gravity->count >= dim && gravity->count <= 3;
+    for (int a = dim; fits && a < gravity->count; a++)
+        fits = gravity->value[a] == 0;
+    if (none || fits)
         return true;
     return cop_fail(error, COP_BAD_INPUT,
                     "physics.gravity needs %d numbers, one per axis, such as \"%s\"", dim,
-                    dim == 2 ? "0 -1" : "0 0 -1");
+                    &"0 0 -1"[(ptrdiff_t)2 * (3 - dim)]);
 }
 
 static bool describe(cop_equations *equations, cop_error *error)

@@ -83,6 +83,17 @@ COP_INLINE void system_force(const ideal_gas *gas, const cop_vec *g, const cop_v
     s[ENERGY] = cop_dot(COP_DIM, u + MOMENTUM, g);
 }
 
+#ifdef COP_HAS_GEOMETRY
+enum { COP_RADIAL = MOMENTUM };
+
+COP_INLINE cop_vec system_hoop_stress(const ideal_gas *gas, const cop_vec *u)
+{
+    cop_vec w[COP_NVAR];
+    system_to_primitive(gas, u, w);
+    return w[PRESSURE];
+}
+#endif
+
 /* The eigenvectors along one axis. Of the waves, the entropy wave takes the place of the mass, a
  * shear wave that of each transverse momentum, and the sound waves the other two places:
  *

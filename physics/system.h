@@ -3,6 +3,7 @@
 #define COP_PHYSICS_SYSTEM_H
 
 #include "base/error.h"
+#include "base/geometry.h"
 #include "base/parameter.h"
 
 /* Primitive variable v and conserved variable v go together. */
@@ -34,13 +35,15 @@ typedef struct {
     double gamma; /* for snapshots; 0 where the system is no ideal gas */
     cop_variable variable[COP_MAX_VARS];
     double gravity[3]; /* a uniform acceleration, for kernels with COP_HAS_FORCE */
+    cop_geometry geometry;
 } cop_equations;
 
 struct cop_system {
     const char *name, *summary;
     const cop_parameter *parameters; /* of section [physics]; may be NULL */
     size_t constants_size;
-    /* Given `system`, `constants` and `dim`, fills in the rest, or refuses with COP_BAD_INPUT. */
+    /* Given `system`, `constants`, `dim` and `geometry`, fills in the rest, or refuses with
+     * COP_BAD_INPUT. */
     bool (*describe)(cop_equations *equations, cop_error *error);
 };
 

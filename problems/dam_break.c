@@ -70,6 +70,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_dam_break = {
     .name = "dam_break",
     .summary = "shallow water: a dam breaks over a wet bed",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 1 0.125\n"
                 "boundary.x = outflow\n"

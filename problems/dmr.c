@@ -61,6 +61,7 @@ static cop_boundary boundary(const cop_setup *setup, int axis, int side, const d
 const cop_problem cop_problem_dmr = {
     .name = "dmr",
     .summary = "double Mach reflection of a Mach 10 shock",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 4 2\n"
                 "boundary.x = problem outflow\n"

@@ -31,6 +31,10 @@ const cop_problem cop_problem_explosion = {
                 "boundary.z = outflow\n"
                 "physics.gamma = 1.4\n"
                 "time.end = 0.25\n",
+    .radial_defaults = "mesh.lower = 0 -1 0\n"
+                       "mesh.upper = 1 1 1\n"
+                       "physics.gamma = 1.4\n"
+                       "time.end = 0.25\n",
     .parameters = parameters,
     .data_size = sizeof(sphere),
     .initial = initial,

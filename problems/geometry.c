@@ -10,7 +10,7 @@ double cop_norm(const double vector[3])
 bool cop_read_vector(const cop_setup *setup, const char *key, const cop_reals *list,
                      double vector[3], cop_error *error)
 {
-    if (list->count != 2 && list->count != 3)
+    if (list->count < (setup->dim == 1 ? 1 : 2) || list->count > 3)
         return cop_fail(error, COP_BAD_INPUT, "problem.%s needs one number per axis (%d), not %d",
                         key, setup->dim, list->count);
     for (int a = 0; a < 3; a++)

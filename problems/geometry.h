@@ -6,6 +6,12 @@
 
 #include <math.h>
 
+/* The dimension of the space that the run stands for, in which a front from a point is a sphere. */
+static inline int cop_space_dimension(const cop_setup *setup)
+{
+    return setup->dim + (int)setup->equations->geometry;
+}
+
 static inline double cop_domain_length(const cop_setup *setup, int axis)
 {
     return setup->domain.upper[axis] - setup->domain.lower[axis];
@@ -32,8 +38,8 @@ static inline bool cop_is_before(double position, double edge)
 /* The length of a vector, with the same bits for any order and signs of its components. */
 double cop_norm(const double vector[3]);
 
-/* Copies the list problem.<key> into `vector`, with z = 0 in 2D. A missing z is 0, and a spare
- * one is ignored, so that one input serves both dimensions. */
+/* Copies the list problem.<key> into `vector`, with 0 along the axes that the run lacks. A missing
+ * z is 0, and spare numbers are ignored, so that one input serves all dimensions. */
 bool cop_read_vector(const cop_setup *setup, const char *key, const cop_reals *list,
                      double vector[3], cop_error *error);
 

@@ -13,6 +13,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_implosion = {
     .name = "implosion",
     .summary = "Liska and Wendroff's implosion in a closed box",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 0.3 0.3\n"
                 "boundary.x = reflect\n"

@@ -1,4 +1,5 @@
-/* A dense, cold jet enters through the lower x boundary (Zhang & Shu 2010); round in 3D. */
+/* A dense, cold jet enters through the lower x boundary (Zhang & Shu 2010); round in 3D. In r-z
+ * it runs along the axis. */
 #include "problems/gas.h"
 #include "problems/geometry.h"
 
@@ -11,8 +12,9 @@ typedef struct {
 static const cop_parameter parameters[] = {
     COP_PARAMETER(jet, speed, COP_REAL, "800", .min = DBL_MIN, .max = DBL_MAX,
                   .help = "speed of the jet"),
-    COP_PARAMETER(jet, radius, COP_REAL, "0.05", .min = DBL_MIN, .max = DBL_MAX,
-                  .help = "half the width of the nozzle, which is centred on the x axis"),
+    COP_PARAMETER(
+        jet, radius, COP_REAL, "0.05", .min = DBL_MIN, .max = DBL_MAX,
+        .help = "half the width of the nozzle, which is centred on the x axis, or in r-z on r = 0"),
     COP_PARAMETER(jet, density, COP_REAL, "5", .min = DBL_MIN, .max = DBL_MAX,
                   .help = "density of the jet"),
     COP_PARAMETER(jet, ambient_density, COP_REAL, "0.5", .min = DBL_MIN, .max = DBL_MAX,
@@ -21,15 +23,24 @@ static const cop_parameter parameters[] = {
                   .help = "pressure of both"),
     {0}};
 
+static int jet_axis(const cop_setup *setup)
+{
+    return setup->equations->geometry == COP_CARTESIAN ? 0 : 1;
+}
+
 /* The gas starts uniform, so only a seed can put the nozzle on the finest level. */
 static bool prepare(cop_setup *setup, cop_error *error)
 {
-    (void)error;
+    if (setup->dim == 1)
+        return cop_fail(error, COP_BAD_INPUT, "the jet needs two or three numbers in mesh.cells");
     setup->plain_boundary = true;
     const jet *self = setup->data;
-    double inlet = setup->domain.lower[0], radius = self->radius;
-    setup->seed[setup->seed_count++] =
-        (cop_extent){{inlet, -radius, -radius}, {inlet + setup->finest_width[0], radius, radius}};
+    const int along = jet_axis(setup);
+    const double radius = self->radius;
+    cop_extent nozzle = {{-radius, -radius, -radius}, {radius, radius, radius}};
+    nozzle.lower[along] = setup->domain.lower[along];
+    nozzle.upper[along] = nozzle.lower[along] + setup->finest_width[along];
+    setup->seed[setup->seed_count++] = nozzle;
     return true;
 }
 
@@ -46,8 +57,12 @@ static cop_boundary boundary(const cop_setup *setup, int axis, int side, const d
 {
     (void)time;
     const jet *self = setup->data;
-    if (axis == 0 && side == 0 && x[1] * x[1] + x[2] * x[2] < self->radius * self->radius)
-        cop_put_gas(setup, (cop_gas){self->density, {self->speed}, self->pressure, 1}, primitive);
+    const int along = jet_axis(setup);
+    const double across = x[1 - along];
+    cop_gas beam = {self->density, {0}, self->pressure, 1};
+    beam.velocity[along] = self->speed;
+    if (axis == along && side == 0 && across * across + x[2] * x[2] < self->radius * self->radius)
+        cop_put_gas(setup, beam, primitive);
     else
         initial(setup, x, primitive);
     return COP_PROBLEM;
@@ -55,7 +70,7 @@ static cop_boundary boundary(const cop_setup *setup, int axis, int side, const d
 
 const cop_problem cop_problem_jet = {
     .name = "jet",
-    .summary = "Mach 2000 jet, in 2D or 3D",
+    .summary = "Mach 2000 jet, in 2D, r-z or 3D",
     .defaults = "mesh.lower = 0 -0.25 -0.25\n"
                 "mesh.upper = 1 0.25 0.25\n"
                 "boundary.x = problem outflow\n"
@@ -63,6 +78,11 @@ const cop_problem cop_problem_jet = {
                 "boundary.z = outflow\n"
                 "physics.gamma = 5/3\n"
                 "time.end = 0.001\n",
+    .radial_defaults = "mesh.lower = 0 0 0\n"
+                       "mesh.upper = 0.25 1 1\n"
+                       "boundary.y = problem outflow\n"
+                       "physics.gamma = 5/3\n"
+                       "time.end = 0.001\n",
     .parameters = parameters,
     .data_size = sizeof(jet),
     .prepare = prepare,

@@ -31,6 +31,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_kelvin_helmholtz = {
     .name = "kelvin_helmholtz",
     .summary = "Kelvin-Helmholtz instability of two smooth shear layers",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 1 1\n"
                 "boundary.x = periodic\n"

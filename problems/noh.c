@@ -28,11 +28,12 @@ static void exact(const cop_setup *setup, const double x[3], double time, double
     double gamma = setup->equations->gamma, shock_speed = (gamma - 1) / 2, r = cop_norm(x);
     cop_gas gas = {.density = 1, .pressure = self->pressure};
     if (r < shock_speed * time) {
-        gas.density = pow((gamma + 1) / (gamma - 1), setup->dim);
+        gas.density = pow((gamma + 1) / (gamma - 1), cop_space_dimension(setup));
         gas.pressure = gas.density * shock_speed;
     } else if (r > 0) {
         double squeeze = 1 + time / r;
-        gas.density = setup->dim == 2 ? squeeze : squeeze * squeeze;
+        for (int a = 1; a < cop_space_dimension(setup); a++)
+            gas.density *= squeeze;
         for (int a = 0; a < setup->dim; a++)
             gas.velocity[a] = -x[a] / r;
     }
@@ -46,7 +47,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 
 const cop_problem cop_problem_noh = {
     .name = "noh",
-    .summary = "Noh's cold implosion, in 2D or 3D",
+    .summary = "Noh's cold implosion",
     .defaults = "mesh.lower = 0 0 0\n"
                 "mesh.upper = 1 1 1\n"
                 "boundary.x = reflect problem\n"

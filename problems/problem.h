@@ -1,6 +1,6 @@
 /* A problem: initial, boundary and exact data as functions of position. All are point values of
  * the system's primitive variables; the program turns them into cell means. The functions run in
- * many threads at once, and `primitive` arrives zeroed. x[2] is 0 in 2D. */
+ * many threads at once, and `primitive` arrives zeroed. Coordinates that a run lacks are 0. */
 #ifndef COP_PROBLEMS_PROBLEM_H
 #define COP_PROBLEMS_PROBLEM_H
 
@@ -49,7 +49,7 @@ typedef struct {
     /* Lines of "section.key = value" that replace the program's defaults: domain, boundaries,
      * system, gamma, end time. Corners may list three numbers; a 2D run takes the first two. */
     const char *defaults;
-    int dim;                         /* the only dimension that it runs in, or 0 for both */
+    int dim;                         /* the only dimension that it runs in, or 0 for any */
     bool any_system;                 /* otherwise only the system of its defaults, or Euler */
     bool takes_formulas;             /* of [initial], [inflow] and [exact] */
     const cop_parameter *parameters; /* of section [problem] */
@@ -71,6 +71,9 @@ typedef struct {
     double (*potential)(const cop_setup *setup, const double x[3], double gradient[3]);
     /* Adds to the rates of the conserved variables at many points, ghost cells included. */
     void (*source)(const cop_setup *setup, const cop_source_points *points);
+    /* Outside Cartesian geometry x[0] is the radius: see cop_equations.geometry. */
+    bool cartesian_only;
+    const char *radial_defaults; /* take the place of `defaults` there, unless NULL */
 } cop_problem;
 
 /* The shipped problems, ended by NULL. */

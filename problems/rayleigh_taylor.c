@@ -56,6 +56,7 @@ static cop_boundary boundary(const cop_setup *setup, int axis, int side, const d
 const cop_problem cop_problem_rayleigh_taylor = {
     .name = "rayleigh_taylor",
     .summary = "Rayleigh-Taylor instability of one mode",
+    .cartesian_only = true,
     .defaults = "mesh.lower = -0.125 0\n"
                 "mesh.upper = 0.125 1\n"
                 "boundary.x = reflect\n"

@@ -25,6 +25,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_riemann2d = {
     .name = "riemann2d",
     .summary = "2D Riemann problem with four shocks (Configuration 3)",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 1 1\n"
                 "boundary.x = outflow\n"

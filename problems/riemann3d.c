@@ -19,6 +19,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_riemann3d = {
     .name = "riemann3d",
     .summary = "3D Riemann problem with eight octants",
+    .cartesian_only = true,
     .defaults = "mesh.lower = -1 -1 -1\n"
                 "mesh.upper = 1 1 1\n"
                 "boundary.x = outflow\n"

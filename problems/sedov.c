@@ -50,7 +50,7 @@ static bool locate(cop_setup *setup, cop_error *error)
 {
     blast *self = setup->data;
     const double *width = setup->finest_width;
-    double widest = fmax(fmax(width[0], width[1]), width[setup->dim - 1]);
+    double widest = fmax(fmax(width[0], width[setup->dim / 2]), width[setup->dim - 1]);
     for (int a = 0; a < setup->dim; a++) {
         double position = (self->origin[a] - setup->domain.lower[a]) / width[a];
         double snapped = round(2 * position) / 2;
@@ -103,16 +103,21 @@ static void add_seeds(cop_setup *setup, cop_box box)
     }
 }
 
-/* The volume of the hot cells, with their mirror images across edges through the centre. */
+/* The volume of the hot cells, with their mirror images across edges through the centre. The
+ * axis is no such edge. */
 static double hot_volume(const cop_setup *setup, cop_box box)
 {
     const blast *self = setup->data;
+    const double width = setup->finest_width[0];
+    const cop_metric metric = {setup->equations->geometry, .inner = setup->domain.lower[0] / width};
     double volume = 0;
     COP_FOR_BOX (box, i, j, k)
-        volume += is_hot(setup, (int[]){i, j, k});
+        volume += is_hot(setup, (int[]){i, j, k}) * cop_volume_of(metric, i);
+    volume *= cop_revolution(metric.geometry, width);
     for (int a = 0; a < setup->dim; a++) {
         bool on_edge = self->origin_cells[a] == 0 || self->origin_cells[a] == self->cells[a];
-        volume *= setup->finest_width[a] * (on_edge && !setup->periodic[a] ? 2 : 1);
+        bool on_axis = a == 0 && metric.geometry != COP_CARTESIAN && self->origin[0] == 0;
+        volume *= setup->finest_width[a] * (on_edge && !on_axis && !setup->periodic[a] ? 2 : 1);
     }
     return volume;
 }
@@ -131,8 +136,9 @@ static bool prepare(cop_setup *setup, cop_error *error)
                         "cells less elongated");
     add_seeds(setup, box);
     self->hot_pressure = self->pressure + (gamma - 1) * self->energy / hot_volume(setup, box);
-    setup->has_exact =
-        cop_sedov_solve(setup->dim, gamma, &self->solution) && !cop_has_gravity(setup);
+    const bool ring = setup->equations->geometry != COP_CARTESIAN && self->origin[0] != 0;
+    setup->has_exact = cop_sedov_solve(cop_space_dimension(setup), gamma, &self->solution) &&
+                       !ring && !cop_has_gravity(setup);
     return true;
 }
 
@@ -173,7 +179,7 @@ static void exact(const cop_setup *setup, const double x[3], double time, double
 
 const cop_problem cop_problem_sedov = {
     .name = "sedov",
-    .summary = "Sedov's point blast, in 2D or 3D",
+    .summary = "Sedov's point blast",
     .defaults = "mesh.lower = -1.2 -1.2 -1.2\n"
                 "mesh.upper = 1.2 1.2 1.2\n"
                 "boundary.x = outflow\n"
@@ -181,6 +187,10 @@ const cop_problem cop_problem_sedov = {
                 "boundary.z = outflow\n"
                 "physics.gamma = 1.4\n"
                 "time.end = 1\n",
+    .radial_defaults = "mesh.lower = 0 -1.2 0\n"
+                       "mesh.upper = 1.2 1.2 1\n"
+                       "physics.gamma = 1.4\n"
+                       "time.end = 1\n",
     .parameters = parameters,
     .data_size = sizeof(blast),
     .prepare = prepare,

@@ -81,7 +81,7 @@ static double unit_energy(const cop_sedov *blast)
         cop_sedov_state gas = cop_sedov_sample(blast, 1, 1, 1, r);
         double energy =
             gas.density * gas.velocity * gas.velocity / 2 + gas.pressure / (blast->gamma - 1);
-        double area = blast->dim == 2 ? 2 * M_PI * r : 4 * M_PI * r * r;
+        double area = blast->dim == 1 ? 2 : blast->dim == 2 ? 2 * M_PI * r : 4 * M_PI * r * r;
         sum += (i == INTERVALS ? 1 : 2 + 2 * (i % 2)) * energy * area;
     }
     return sum / (3 * INTERVALS);

@@ -14,7 +14,7 @@ typedef struct {
     double alpha; /* the shock is at (energy t^2 / (alpha density))^(1 / (dim + 2)) */
 } cop_sedov;
 
-/* For dim 2 or 3. Returns false where gamma is so large that the centre empties (7 in 3D). */
+/* For dim 1 to 3. Returns false where gamma is so large that the centre empties (7 in 3D). */
 bool cop_sedov_solve(int dim, double gamma, cop_sedov *blast);
 
 /* The state at `fraction` <= 1 of the shock's radius, in units of the state behind the shock. */

@@ -18,6 +18,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_shu_osher45 = {
     .name = "shu_osher45",
     .summary = "Shu and Osher's shock and density wave at 45 degrees to the grid",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 28.284271247461902 28.284271247461902\n"
                 "boundary.x = periodic\n"

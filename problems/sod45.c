@@ -34,6 +34,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_sod45 = {
     .name = "sod45",
     .summary = "Sod's shock tube at 45 degrees to the grid",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 2.8284271247461903 2.8284271247461903\n"
                 "boundary.x = periodic\n"

@@ -38,9 +38,11 @@ static bool prepare(cop_setup *setup, cop_error *error)
         !read_state("right", &self->right, &right, error))
         return false;
     if (self->axis >= setup->dim)
-        return cop_fail(error, COP_BAD_INPUT, "problem.axis = z needs three numbers in mesh.cells");
+        return cop_fail(error, COP_BAD_INPUT, "problem.axis = %c needs %s numbers in mesh.cells",
+                        'x' + self->axis, self->axis == 1 ? "two" : "three");
     self->fan = cop_riemann_solve(setup->equations->gamma, left, right);
-    setup->has_exact = !cop_has_gravity(setup);
+    const bool radial = self->axis == 0 && setup->equations->geometry != COP_CARTESIAN;
+    setup->has_exact = !cop_has_gravity(setup) && !radial;
     return true;
 }
 
@@ -61,7 +63,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 
 const cop_problem cop_problem_tube = {
     .name = "tube",
-    .summary = "shock tube with any two states, in 2D or 3D",
+    .summary = "shock tube with any two states",
     .defaults = "mesh.lower = 0 0 0\n"
                 "mesh.upper = 1 0.125 0.125\n"
                 "boundary.x = outflow\n"

@@ -51,6 +51,9 @@ static bool choose_axis(cop_setup *setup, cop_error *error)
 static bool prepare(cop_setup *setup, cop_error *error)
 {
     vortex *self = setup->data;
+    if (setup->dim == 1)
+        return cop_fail(error, COP_BAD_INPUT,
+                        "the vortex needs two or three numbers in mesh.cells");
     double gamma = setup->equations->gamma;
     double strongest = 2 * M_PI * sqrt(2 * gamma / ((gamma - 1) * M_E));
     if (fabs(self->strength) >= strongest)
@@ -114,6 +117,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_vortex = {
     .name = "vortex",
     .summary = "isentropic vortex in a uniform flow, in 2D or 3D",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0 0\n"
                 "mesh.upper = 20 20 20\n"
                 "boundary.x = periodic\n"

@@ -52,6 +52,7 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 const cop_problem cop_problem_water_vortex = {
     .name = "water_vortex",
     .summary = "shallow water: a smooth vortex in a uniform flow",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0\n"
                 "mesh.upper = 16 16\n"
                 "boundary.x = periodic\n"

@@ -99,7 +99,8 @@ static void initial(const cop_setup *setup, const double x[3], double *primitive
 
 const cop_problem cop_problem_wave = {
     .name = "wave",
-    .summary = "smooth oblique entropy or sound wave, in 2D or 3D",
+    .summary = "smooth oblique entropy or sound wave",
+    .cartesian_only = true,
     .defaults = "mesh.lower = 0 0 0\n"
                 "mesh.upper = 1 1 1\n"
                 "boundary.x = periodic\n"

@@ -25,7 +25,9 @@ static void introduce(const cop_run *run)
     const cop_config *config = run->config;
     const cop_grid *grid = &config->grid;
     const cop_machine *machine = &run->machine;
-    printf("coppice " COP_VERSION ": %s in %dD, %d", config->problem->name, grid->dim,
+    const bool curved = grid->geometry != COP_CARTESIAN;
+    printf("coppice " COP_VERSION ": %s in %dD%s%s, %d", config->problem->name, grid->dim,
+           curved ? " " : "", curved ? cop_geometry_name(grid->geometry) : "",
            cop_level_cells(grid, 0, 0));
     for (int a = 1; a < grid->dim; a++)
         printf(" x %d", cop_level_cells(grid, 0, a));

@@ -51,7 +51,7 @@ static void cop_later_taylor_stages(cop_sweep *sw, int slab)
     cop_claim_slabs(sw, COP_RING_AVERAGE, COP_DIM, slab);
     cop_claim_slabs(sw, COP_RING_MEAN, 1, slab);
     cop_claim_slabs(sw, COP_RING_DRIFT, 1, slab);
-    if (nested)
+    if (nested || COP_CURVED)
         cop_average_fluxes(sw, slab + 3);
     else
         cop_expand_fluxes(sw, slab + 3);
@@ -95,6 +95,8 @@ static void cop_face_stages(cop_sweep *sw, int slab)
         cop_predict_scalars(sw, slab + 1);
     cop_claim_slabs(sw, COP_RING_FACE, COP_DIM, slab);
     sw->limited_faces += cop_find_faces(sw, slab);
+    if (COP_CURVED)
+        cop_settle_hoop(sw, slab);
     if (COP_FEELS_FORCE && sw->forced)
         cop_average_forces(sw, slab);
     cop_claim_slabs(sw, COP_RING_SHARE, 2, slab);
@@ -128,12 +130,13 @@ static void cop_update_stages(cop_sweep *sw, int slab)
 /* Advances a box that fits the rings. */
 static void cop_sweep_box(cop_sweep *sw, cop_box box)
 {
-    const int first = -2 * sw->lead[COP_RING_U];
+    const int first = (COP_DIM > 1 ? -2 : -1) * sw->lead[COP_RING_U];
     sw->box = sw->limits_cells ? cop_box_to_try(sw, box) : box;
     sw->own = cop_box_from(box, sw->box.lo);
     for (int a = 0; a < 3; a++)
         sw->cells[a] = cop_box_extent(sw->box, a);
     cop_place_rings(sw, first);
+    cop_measure_box(sw);
     cop_start_spans(sw, first + 6);
     for (int slab = first; slab < sw->own.hi[COP_LAST_AXIS] + sw->lag; slab++) {
         cop_claim_slabs(sw, COP_RING_U, 1, slab);
@@ -167,7 +170,7 @@ static void cop_step_box(cop_sweep *sw, cop_box box)
 }
 
 /* Gives cells whose whole stencil is one state what a sweep would give them. Returns false, having
- * done nothing, if the system's source moves that state. */
+ * done nothing, if the system's source or the geometry moves that state. */
 static bool cop_step_uniform(const cop_law *eq, const cop_step *step, cop_box box)
 {
     cop_whole_state u, next, source;
@@ -175,7 +178,8 @@ static bool cop_step_uniform(const cop_law *eq, const cop_step *step, cop_box bo
         u[v] = next[v] = cop_splat(*cop_field_at(step->state, v, box.lo[0], box.lo[1], box.lo[2]));
     cop_own_source(eq, u, source);
     COP_FOR_WHOLE (eq, v)
-        if (!cop_all(source[v] == 0))
+        if (!cop_all(source[v] == 0) ||
+            (v == COP_RADIAL && !cop_all(cop_keeps_its_radius(step, u[v]))))
             return false;
     cop_tidy(eq, next);
     COP_FOR_SCALARS (eq, v)
@@ -200,7 +204,7 @@ static bool cop_step_uniform(const cop_law *eq, const cop_step *step, cop_box bo
 static cop_box cop_peel_uniform(const cop_sweep *sw, cop_box box)
 {
     const int felt = sw->keeps_still && !COP_CARRIES ? COP_SPAN_MARGIN : sw->lead[COP_RING_U];
-    for (int axis = COP_LAST_AXIS; axis >= 0; axis--)
+    for (int axis = COP_DIM - 1; axis >= 0; axis--)
         for (int side = 0; side < 2 && !cop_box_is_empty(box); side++) {
             cop_box peel = cop_uniform_side(sw->step, &box, felt, axis, side);
             if (cop_box_is_empty(peel) || !cop_step_uniform(&sw->law, sw->step, peel))

@@ -87,7 +87,8 @@ COP_STAGE void cop_find_shares(cop_sweep *sw, int i, int j, int slab, cop_mask b
                 bad & (cop_is_steep(eq, state, cop_block_address(face, state), a) |
                        (cop_is_finite(excess) == 0));
             const double reach = COP_OVERREACH * (1 - 2 * side) * (2 * COP_DIM * sw->lambda[a]);
-            const cop_vec share = cop_bearable_share(eq, low, reach, excess, cop_bits(open));
+            const cop_vec share = cop_bearable_share(eq, low, reach * cop_opening(at, a, side),
+                                                     excess, cop_bits(open));
             cop_ring_put(at, COP_RING_SHARE + side, a, cop_select(open, share, 1.0));
         }
 }
@@ -100,7 +101,7 @@ COP_STAGE void cop_find_bad_cells(cop_sweep *sw, int slab)
     COP_FOR_REGION (at, sw, ((cop_reach){0, 0}), slab) {
         cop_state next;
         COP_FOR_OWN (v)
-            next[v] = cop_apply_fluxes(at, v);
+            next[v] = cop_apply_fluxes(at, v, COP_RING_FACE);
         cop_mask good = cop_is_sound(eq, next);
         if (sw->depth[COP_RING_GAIN]) {
             COP_FOR_OWN (v)

@@ -18,7 +18,7 @@ COP_STAGE void cop_low_order_update(const cop_sweep *restrict sw, int slab)
 typedef struct {
     cop_state excess;      /* F - F_low */
     cop_state left, right; /* U_low */
-    double reach;
+    cop_vec reach[2];      /* how much of the excess each of those must bear */
 } cop_face_balance;
 
 COP_INLINE void cop_weigh_face(cop_cursor at, int axis, const cop_state flux,
@@ -30,7 +30,9 @@ COP_INLINE void cop_weigh_face(cop_cursor at, int axis, const cop_state flux,
         face->excess[v] = cop_fma(-0.5, twice[v], flux[v]);
     cop_get_state(at, COP_RING_LOW, face->left);
     cop_get_state(cop_shifted(at, axis, 1), COP_RING_LOW, face->right);
-    face->reach = COP_OVERREACH * (2 * COP_DIM * at.sweep->lambda[axis]);
+    const double reach = COP_OVERREACH * (2 * COP_DIM * at.sweep->lambda[axis]);
+    face->reach[0] = -reach * cop_opening(at, axis, 1);
+    face->reach[1] = reach * cop_opening(cop_shifted(at, axis, 1), axis, 0);
 }
 
 /* The rare part of cop_limit_flux. */
@@ -44,8 +46,8 @@ COP_STAGE void cop_limit_stored_flux(const cop_sweep *sw, int i, int j, int slab
     cop_weigh_face(at, axis, flux, &face);
     cop_blend_flux(
         at, axis,
-        cop_min(cop_bearable_share(&sw->law, face.left, -face.reach, face.excess, lanes),
-                cop_bearable_share(&sw->law, face.right, face.reach, face.excess, lanes)));
+        cop_min(cop_bearable_share(&sw->law, face.left, face.reach[0], face.excess, lanes),
+                cop_bearable_share(&sw->law, face.right, face.reach[1], face.excess, lanes)));
 }
 
 /* Limits the flux through the upper face, which is both given and stored. Returns a bit for each
@@ -56,8 +58,8 @@ COP_INLINE unsigned cop_limit_flux(cop_cursor at, int axis, const cop_state flux
     cop_face_balance face;
     cop_weigh_face(at, axis, flux, &face);
     const cop_mask fits = cop_is_finite(face.excess) &
-                          cop_can_bear(eq, face.left, cop_splat(-face.reach), face.excess) &
-                          cop_can_bear(eq, face.right, cop_splat(face.reach), face.excess);
+                          cop_can_bear(eq, face.left, face.reach[0], face.excess) &
+                          cop_can_bear(eq, face.right, face.reach[1], face.excess);
     const unsigned limited = ~cop_bits(fits) & cop_lanes_within(at, -1, at.sweep->cells[0]);
     if (__builtin_expect(limited != 0, 0))
         cop_limit_stored_flux(at.sweep, at.i, at.j, at.slab, axis, limited);

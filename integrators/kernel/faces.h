@@ -114,8 +114,8 @@ COP_INLINE void cop_rough_flux(cop_cursor at, int axis, const cop_wave_basis *ba
     COP_EACH (n, 5) {
         cop_state df, du, df_wave, du_wave, plus, minus;
         COP_FOR_OWN (v) {
-            df[v] = cop_jump(at, axis, n - 2, COP_RING_AVERAGE + axis, v);
-            du[v] = cop_jump(at, axis, n - 2, sw->split_state, v);
+            df[v] = cop_stencil_jump(at, axis, n - 2, COP_RING_AVERAGE + axis, v);
+            du[v] = cop_stencil_jump(at, axis, n - 2, sw->split_state, v);
         }
         cop_to_waves(basis, axis, df, df_wave);
         cop_to_waves(basis, axis, du, du_wave);

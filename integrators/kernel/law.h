@@ -126,6 +126,23 @@ COP_INLINE void cop_add_force(const cop_law *eq, const cop_vec *g, const cop_vec
 #endif
 }
 
+#ifdef COP_HAS_GEOMETRY
+enum { COP_CURVED = 1 };
+#else
+enum { COP_CURVED = 0, COP_RADIAL = -1 };
+#endif
+
+/* The hoop stress of a state, or 0: see geometry.h. */
+COP_INLINE cop_vec cop_hoop(const cop_law *eq, const cop_vec *u)
+{
+#ifdef COP_HAS_GEOMETRY
+    return system_hoop_stress(&eq->constants, u);
+#else
+    (void)eq, (void)u;
+    return cop_splat(0.0);
+#endif
+}
+
 /* The next three look at the system's own variables alone, so that scalars never affect them. */
 COP_INLINE cop_mask cop_is_admissible(const cop_law *eq, const cop_vec *u)
 {

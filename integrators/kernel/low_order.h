@@ -1,6 +1,7 @@
 /* What both positivity limiters fall back on. The first-order local Lax-Friedrichs update U_low is
  * admissible, and the new state is the mean over the cell's 2 dim faces of
- * U_low -+ 2 dim dt/h (F - F_low). So the cell stays admissible if each of those states is. */
+ * U_low -+ 2 dim dt/h (F - F_low). So the cell stays admissible if each of those states is. Along a
+ * radius, 1/h is the face's area over the cell's volume. */
 #ifndef COP_INTEGRATORS_KERNEL_LOW_ORDER_H
 #define COP_INTEGRATORS_KERNEL_LOW_ORDER_H
 
@@ -34,7 +35,8 @@ COP_INLINE void cop_low_order_step(cop_cursor at, cop_state twice[COP_DIM][2], c
     COP_FOR_VARS (v) {
         cop_vec difference[COP_DIM];
         COP_FOR_AXES (a)
-            difference[a] = twice[a][1][v] - twice[a][0][v];
+            difference[a] = cop_outflow(at, a, v, twice[a][0][v], twice[a][1][v],
+                                        2 * cop_get_hoop(at, at.sweep->plain_flux));
         low[v] = cop_ring_get(at, COP_RING_U, v) - cop_divergence(at.sweep, 1.0 / 2, difference);
     }
 }
@@ -51,11 +53,11 @@ COP_INLINE cop_mask cop_can_bear(const cop_law *eq, const cop_state u, cop_vec a
 
 /* The largest share of that gain which it can bear, to 1/256; 0 if the change is not finite. Only
  * `lanes` matter. */
-COP_STAGE cop_vec cop_bearable_share(const cop_law *eq, const cop_state u, double amount,
+COP_STAGE cop_vec cop_bearable_share(const cop_law *eq, const cop_state u, cop_vec amount,
                                      const cop_state change, unsigned lanes)
 {
     const cop_mask finite = cop_is_finite(change);
-    const cop_mask fits = finite & cop_can_bear(eq, u, cop_splat(amount), change);
+    const cop_mask fits = finite & cop_can_bear(eq, u, amount, change);
     cop_vec share = cop_splat(0.0);
     for (int n = 1; n <= COP_BISECTIONS && (~cop_bits(fits) & lanes); n++) {
         cop_vec more = share + 1.0 / (1 << n);
@@ -109,7 +111,7 @@ COP_STAGE int cop_limit_gain(const cop_sweep *sw, int i, int j, int slab, const 
     COP_FOR_OWN (v)
         source[v] = sw->sourced ? gain[v] - push[v] : cop_splat(0.0);
     const cop_vec theta =
-        cop_bearable_share(&sw->law, kicked, COP_OVERREACH, source, cop_bits(spoiled));
+        cop_bearable_share(&sw->law, kicked, cop_splat(COP_OVERREACH), source, cop_bits(spoiled));
     /* A source that is not finite stays so, and fails the step. */
     COP_FOR_OWN (v)
         gain[v] = cop_select(spoiled, cop_fma(theta, source[v], kicked[v] - base[v]), gain[v]);

@@ -3,7 +3,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_MEANS_H
 #define COP_INTEGRATORS_KERNEL_MEANS_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/geometry.h"
 
 #define COP_MEAN_STEP 0x1p-4
 
@@ -27,18 +27,25 @@ COP_STAGE void cop_mean_terms(const cop_sweep *restrict sw, cop_reach shape, int
                     slope[e][v] = cop_fma(0.5, cop_twice_delta3(at, e, COP_RING_A, v), slope[e][v]);
             }
         cop_fluxes(eq, w, here);
+        cop_vec hoop = -2.0 * COP_DIM * cop_hoop(eq, w);
         COP_FOR_AXES (e) {
             cop_state moved, ahead[COP_DIM], behind[COP_DIM];
             cop_displace(w, COP_MEAN_STEP / 2, slope[e], moved);
             cop_fluxes(eq, moved, ahead);
+            const cop_vec hoop_ahead = cop_hoop(eq, moved);
             cop_displace(w, -COP_MEAN_STEP / 2, slope[e], moved);
             cop_fluxes(eq, moved, behind);
+            hoop += hoop_ahead + cop_hoop(eq, moved);
             COP_FOR_AXES (t)
                 COP_FOR_VARS (v) {
                     cop_vec curvature = cop_fma(-2.0, here[t][v], ahead[t][v] + behind[t][v]);
                     sum[t][v] = e == 0 ? curvature : sum[t][v] + curvature;
                 }
         }
+        if (at.scalar == 0)
+            cop_put_hoop(at, terms,
+                         terms == COP_RING_AVERAGE ? cop_fma(weight, hoop, cop_get_hoop(at, terms))
+                                                   : weight * hoop);
         if (terms == COP_RING_AVERAGE)
             COP_FOR_AXES (t)
                 COP_FOR_VARS (v) {

@@ -16,10 +16,10 @@ COP_INLINE cop_outlet cop_outlet_at(const cop_sweep *sw, const cop_tiles *tiles,
     const int size = tiles->size, x = sw->box.lo[0] + sw->own.lo[0];
     const int y = sw->box.lo[1] + (COP_DIM == 3 ? j : slab);
     const int z = COP_DIM == 3 ? sw->box.lo[2] + slab : 0;
-    return (cop_outlet){tiles->tile +
-                            ((z / size * tiles->count[1] + y / size) * tiles->count[0] + x / size),
-                        (ptrdiff_t)(z % size * size + y % size) * size,
-                        (ptrdiff_t)size * size * (COP_DIM == 3 ? size : 1), x % size, size};
+    return (cop_outlet){
+        tiles->tile + ((z / size * tiles->count[1] + y / size) * tiles->count[0] + x / size),
+        (ptrdiff_t)(z % size * size + y % size) * size,
+        (ptrdiff_t)size * (COP_DIM > 1 ? size : 1) * (COP_DIM == 3 ? size : 1), x % size, size};
 }
 
 COP_INLINE void cop_move_outlet(cop_outlet *to, int cells)

@@ -4,9 +4,9 @@
 
 #include "integrators/kernel/sweep.h"
 
-/* Rows are too short to be worth dealing out anew at each slab, so in 2D a ring keeps its memory.
- */
-enum { COP_FIXED_RINGS = COP_DIM == 2 };
+/* Rows are too short to be worth dealing out anew at each slab, so a ring of them keeps its
+ * memory. */
+enum { COP_FIXED_RINGS = COP_DIM < 3 };
 
 /* A ring is written `lead` slabs ahead of the faces, and last read `last` slabs ahead of them. */
 static void cop_plan_ring(cop_sweep *sw, int ring, int lead, int last)
@@ -160,7 +160,8 @@ static void cop_fix_rings(cop_sweep *sw, double *origin)
 /* Deals out the workspace, as if the faces had just left the slab before `first`. */
 static void cop_place_rings(cop_sweep *sw, int first)
 {
-    double *origin = sw->step->workspace + COP_RING_GUARD + cop_rows_size(sw, cop_halo_rows(sw));
+    double *origin = sw->step->workspace + COP_RING_GUARD + cop_rows_size(sw, cop_halo_rows(sw)) +
+                     (ptrdiff_t)COP_CURVED * COP_RING_ROW;
     if (COP_FIXED_RINGS) {
         cop_fix_rings(sw, origin);
         return;

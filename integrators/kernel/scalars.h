@@ -59,7 +59,7 @@ COP_STAGE void cop_predict_scalars(const cop_sweep *restrict sw, int slab)
 
 COP_INLINE cop_vec cop_face_fraction(cop_cursor at, int axis, int v)
 {
-    return 0.5 * cop_pair_sum(at, axis, 0, COP_RING_PRIMITIVE, v);
+    return 0.5 * cop_face_sum(at, axis, COP_RING_PRIMITIVE, v);
 }
 
 /* The jumps of a scalar's split fluxes, beyond its fraction of the carrier's, over `scale`. */
@@ -69,10 +69,10 @@ static void cop_scalar_jumps(cop_cursor at, int axis, int v, cop_vec alpha, cop_
     const int f = COP_RING_AVERAGE + axis, u = at.sweep->split_state;
     const cop_vec fraction = cop_face_fraction(at, axis, v);
     COP_EACH (n, 5) {
-        const cop_vec df =
-            cop_fma(-fraction, cop_jump(at, axis, n - 2, f, 0), cop_jump(at, axis, n - 2, f, v));
-        const cop_vec du =
-            cop_fma(-fraction, cop_jump(at, axis, n - 2, u, 0), cop_jump(at, axis, n - 2, u, v));
+        const cop_vec df = cop_fma(-fraction, cop_stencil_jump(at, axis, n - 2, f, 0),
+                                   cop_stencil_jump(at, axis, n - 2, f, v));
+        const cop_vec du = cop_fma(-fraction, cop_stencil_jump(at, axis, n - 2, u, 0),
+                                   cop_stencil_jump(at, axis, n - 2, u, v));
         if (n < 4)
             jump[0][n] = cop_fma(alpha, du, df) * per_scale;
         if (n > 0)
@@ -104,8 +104,7 @@ COP_STAGE void cop_rough_scalars(const cop_sweep *sw, int i, int j, int slab, in
 {
     const cop_cursor at = cop_cursor_at(sw, i, j, slab);
     const int f = COP_RING_AVERAGE + axis;
-    const cop_vec scale =
-        0.5 * cop_pair_sum(at, axis, 0, COP_RING_U, 0) * cop_split_speed(at, axis);
+    const cop_vec scale = 0.5 * cop_face_sum(at, axis, COP_RING_U, 0) * cop_split_speed(at, axis);
     cop_vec jump[COP_MAX_VARS - COP_NVAR][2][4], factor[2][3];
     COP_FOR_SCALARS (&sw->law, v)
         cop_scalar_jumps(at, axis, v, alpha, 1 / scale, jump[v - COP_NVAR]);
@@ -132,7 +131,7 @@ COP_INLINE cop_mask cop_smooth_scalars(cop_cursor at, int axis, cop_vec alpha)
     const cop_vec central = cop_central_sixth(at, axis, f, 0);
     const cop_vec fifth = cop_fifth_difference(at, axis, u, 0);
     const double tolerance = 0.5 * sw->scheme.smooth_below;
-    const cop_vec noise = 0x1p-46 * cop_pair_sum(at, axis, 0, u, 0);
+    const cop_vec noise = 0x1p-46 * cop_face_sum(at, axis, u, 0);
     cop_mask smooth = cop_splat(0.0) == 0;
     COP_FOR_SCALARS (&sw->law, v) {
         const cop_vec fraction = cop_face_fraction(at, axis, v);
@@ -141,7 +140,7 @@ COP_INLINE cop_mask cop_smooth_scalars(cop_cursor at, int axis, cop_vec alpha)
             cop_fma(alpha * (-1.0 / 60), wave,
                     cop_fma(-fraction, central, cop_central_sixth(at, axis, f, v)));
         cop_ring_put(at, COP_RING_FACE + axis, v, beyond);
-        smooth &= cop_abs(wave) < cop_fma(tolerance, cop_pair_sum(at, axis, 0, u, v), noise);
+        smooth &= cop_abs(wave) < cop_fma(tolerance, cop_face_sum(at, axis, u, v), noise);
     }
     return smooth;
 }
@@ -163,6 +162,16 @@ COP_INLINE void cop_reconstruct_scalars(cop_cursor at, int axis, unsigned lanes)
 typedef struct {
     cop_vec least, base, most;
 } cop_scalar_range;
+
+/* The flux that the upper face may take of a scalar in the cell below or above it, per unit. A face
+ * on the axis takes nothing, whatever its flux. */
+COP_INLINE cop_vec cop_spare_flux(cop_cursor at, int axis, int side)
+{
+    const cop_vec spare = cop_splat(at.sweep->scalar_spare[axis]);
+    if (!COP_CURVED || axis != 0)
+        return spare;
+    return spare / cop_max(cop_opening(cop_shifted(at, 0, side), 0, !side), cop_splat(0x1p-10));
+}
 
 /* Keeps the scalar's mass, and the rest of the carrier's, from going negative in either cell, in
  * the sense of low_order.h. The carrier's own flux is settled. */
@@ -192,11 +201,11 @@ COP_INLINE cop_scalar_range cop_safe_range(cop_cursor at, int axis, int v)
         base = low = flux * cop_select(flux > 0, cop_ring_get(at, COP_RING_PRIMITIVE, v),
                                        cop_ring_beside(at, axis, 1, COP_RING_PRIMITIVE, v));
     }
-    const double spare = sw->scalar_spare[axis];
-    const cop_vec noise = 0x1p-50 * spare * cop_min(carrier[0], carrier[1]);
+    const cop_vec spare[2] = {cop_spare_flux(at, axis, 0), cop_spare_flux(at, axis, 1)};
+    const cop_vec noise = 0x1p-50 * sw->scalar_spare[axis] * cop_min(carrier[0], carrier[1]);
     return (cop_scalar_range){
-        (low - noise) + cop_max(-spare * own[1], cop_fma(-spare, rest[0], carried)), base,
-        (low + noise) + cop_min(spare * own[0], cop_fma(spare, rest[1], carried))};
+        (low - noise) + cop_max(-spare[1] * own[1], cop_fma(-spare[0], rest[0], carried)), base,
+        (low + noise) + cop_min(spare[0] * own[0], cop_fma(spare[1], rest[1], carried))};
 }
 
 /* Moves all scalars' fluxes toward their bases, by one factor, until each is safe. */
@@ -228,11 +237,11 @@ COP_INLINE cop_mask cop_is_plainly_safe(cop_cursor at, int axis, int v, cop_vec 
     cop_vec room[2];
     COP_EACH (side, 2) {
         const cop_vec scalar = cop_ring_beside(at, axis, side, COP_RING_LOW, v);
-        room[side] = cop_min(scalar, cop_ring_beside(at, axis, side, COP_RING_LOW, 0) - scalar);
+        room[side] = cop_spare_flux(at, axis, side) *
+                     cop_min(scalar, cop_ring_beside(at, axis, side, COP_RING_LOW, 0) - scalar);
     }
     const cop_vec upwinding = 0.5 * cop_abs(carried) * cop_jump(at, axis, 0, COP_RING_PRIMITIVE, v);
-    return cop_abs(beyond + upwinding) <=
-           0.99 * at.sweep->scalar_spare[axis] * cop_min(room[0], room[1]);
+    return cop_abs(beyond + upwinding) <= 0.99 * cop_min(room[0], room[1]);
 }
 
 COP_INLINE void cop_finish_scalars(cop_cursor at, int axis)

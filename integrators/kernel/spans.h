@@ -3,7 +3,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_SPANS_H
 #define COP_INTEGRATORS_KERNEL_SPANS_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/geometry.h"
 
 #include <stdlib.h>
 
@@ -27,11 +27,14 @@ COP_INLINE unsigned cop_differing(const double *cells, const double *sample, ptr
     return cop_bits(other);
 }
 
-/* Whether a cell equals the one before it in each direction across the rows, where that counts. */
+/* Whether a cell equals the one before it in each direction across the rows, where that counts, and
+ * a run of such cells would stay as it is. */
 COP_INLINE bool cop_matches_before(cop_cursor at, const double *cell)
 {
     const cop_field state = at.sweep->step->state;
-    bool same = true;
+    bool same =
+        !COP_CURVED ||
+        cop_all(cop_keeps_its_radius(at.sweep->step, cop_splat(cell[COP_RADIAL * state.var])));
     for (int a = 1; a < COP_DIM; a++)
         for (int v = 0; v < COP_NVAR && same && cop_index_along(at, a) > -COP_SPAN_MARGIN; v++)
             same = cell[v * state.var] == cell[v * state.var - (a == 1 ? state.row : state.plane)];
@@ -73,7 +76,7 @@ static void cop_find_disturbed(cop_sweep *sw, int slab)
     cop_spans *spans = &sw->disturbed[slab & (COP_SLOTS - 1)];
     const int margin = COP_DIM == 3 ? COP_SPAN_MARGIN : 0;
     cop_fill_spans(spans, COP_SPAN_ENDLESS, -COP_SPAN_ENDLESS);
-    if (cop_distance_outside(slab, sw->cells[COP_LAST_AXIS]) > COP_SPAN_MARGIN)
+    if (cop_distance_outside(slab, sw->cells[COP_LAST_AXIS]) > (COP_DIM > 1 ? COP_SPAN_MARGIN : 0))
         return;
     for (int j = -margin; j < cop_row_count(sw) + margin; j++)
         cop_find_row_span(cop_cursor_at(sw, 0, j, slab), &spans->first[COP_SPAN_ORIGIN + j],

@@ -2,7 +2,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_SPEEDS_H
 #define COP_INTEGRATORS_KERNEL_SPEEDS_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/geometry.h"
 
 /* Keeps 1/alpha finite where nothing moves. */
 #define COP_LEAST_ALPHA 1e-100
@@ -53,6 +53,8 @@ COP_INLINE void cop_get_primitive(cop_cursor at, cop_state w)
 COP_INLINE cop_mask cop_is_level(cop_cursor at)
 {
     cop_mask same = cop_splat(0.0) == 0;
+    if (COP_CURVED)
+        same = cop_keeps_its_radius(at.sweep->step, cop_ring_get(at, COP_RING_U, COP_RADIAL));
     COP_FOR_OWN (v)
         COP_FOR_AXES (a)
             COP_EACH (side, 2)
@@ -148,7 +150,7 @@ COP_INLINE cop_vec cop_front_along(cop_cursor at, int axis)
  */
 COP_INLINE cop_vec cop_front_damping(cop_cursor at, int axis)
 {
-    return 1.0 / (COP_DIM - 1) * cop_speed_nearby(at, axis) *
+    return (COP_DIM == 3 ? 0.5 : COP_DIM - 1) * cop_speed_nearby(at, axis) *
            cop_max(cop_front_along(at, axis), cop_front_along(cop_shifted(at, axis, 1), axis));
 }
 

@@ -3,17 +3,23 @@
 #ifndef COP_INTEGRATORS_KERNEL_STENCILS_H
 #define COP_INTEGRATORS_KERNEL_STENCILS_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/geometry.h"
+
+/* The sum of the two cells beside the upper face, as they are. */
+COP_INLINE cop_vec cop_face_sum(cop_cursor at, int axis, int ring, int v)
+{
+    return cop_ring_get(at, ring, v) + cop_ring_beside(at, axis, 1, ring, v);
+}
 
 /* The sum, and the difference, of the two cells that lie `n` cells from the upper face. */
 COP_INLINE cop_vec cop_pair_sum(cop_cursor at, int axis, int n, int ring, int v)
 {
-    return cop_ring_beside(at, axis, -n, ring, v) + cop_ring_beside(at, axis, 1 + n, ring, v);
+    return cop_stencil_value(at, axis, -n, ring, v) + cop_stencil_value(at, axis, 1 + n, ring, v);
 }
 
 COP_INLINE cop_vec cop_pair_difference(cop_cursor at, int axis, int n, int ring, int v)
 {
-    return cop_ring_beside(at, axis, 1 + n, ring, v) - cop_ring_beside(at, axis, -n, ring, v);
+    return cop_stencil_value(at, axis, 1 + n, ring, v) - cop_stencil_value(at, axis, -n, ring, v);
 }
 
 /* The central numerical fluxes of fourth and of sixth order. */

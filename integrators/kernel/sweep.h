@@ -1,4 +1,5 @@
-/* A sweep through a box of cells along its last axis, slab by slab: rows in 2D, planes in 3D.
+/* A sweep through a box of cells along its last axis, slab by slab: rows in 2D, planes in 3D. A
+ * box in 1D is a single row.
  *
  * Each stage of the step works a fixed number of slabs ahead of the faces, and keeps its results in
  * a ring of just the slabs that later stages still need, so they stay in cache. */
@@ -11,15 +12,18 @@
 #include "integrators/weno.h"
 
 enum {
-    COP_LAST_AXIS = COP_DIM - 1,
-    COP_MAX_WIDTH = COP_DIM == 2 ? 128 : 32, /* along x; wider blocks take several sweeps */
-    COP_MAX_HEIGHT = 32,                     /* likewise along y in 3D */
-    COP_RING_ROW = COP_MAX_WIDTH + 24, /* from one variable to the next, with room for halos */
-    COP_MAX_DEPTH = 11,                /* slabs in a ring */
-    COP_SLOTS = 16,                    /* the next power of 2 */
+    COP_LAST_AXIS = COP_DIM == 3 ? 2 : 1,
+    COP_MAX_WIDTH = COP_DIM == 3   ? 32
+                    : COP_DIM == 2 ? 128
+                                   : 512, /* along x; wider blocks take several sweeps */
+    COP_MAX_HEIGHT = 32,                  /* likewise along y in 3D */
+    COP_RING_ROW = COP_MAX_WIDTH + 24,    /* from one variable to the next, with room for halos */
+    COP_MAX_DEPTH = 11,                   /* slabs in a ring */
+    COP_SLOTS = 16,                       /* the next power of 2 */
     /* Rows of F(U) and of the primitive variables stay in cache until their last use. Planes do
      * not, and are quicker to compute again. */
-    COP_KEEPS_ROWS = COP_DIM == 2
+    COP_KEEPS_ROWS = COP_DIM < 3,
+    COP_HOOP = -1 /* a variable before the others, in the rings of radial fluxes: see geometry.h */
 };
 
 /* The rings. A name with a number after it is the first of that many. With t the time in units of
@@ -52,6 +56,19 @@ enum { COP_SPAN_ORIGIN = COP_DIM == 3 ? 16 : 0, COP_SPAN_ROWS = COP_DIM == 3 ? 8
 typedef struct {
     int16_t first[COP_SPAN_ROWS], end[COP_SPAN_ROWS];
 } cop_spans;
+
+/* What geometry.h keeps for each column, with lengths in cell widths. */
+enum {
+    COP_POWER,     /* r^m */
+    COP_PER_POWER, /* its inverse */
+    COP_SPREAD,    /* m / r */
+    COP_PER_AREA,  /* of the upper face; 0 on the axis */
+    COP_OPENING,   /* the area of the lower, and of the upper face, over the volume */
+    COP_COLUMN_FACTORS = COP_OPENING + 2,
+    COP_MEASURED_HALO = 7,
+    COP_COLUMN_MARGIN = 16,
+    COP_COLUMNS = COP_CURVED ? COP_RING_ROW + 2 * COP_COLUMN_MARGIN : 1
+};
 
 typedef struct {
     cop_law law;
@@ -87,6 +104,10 @@ typedef struct {
     cop_spans disturbed[COP_SLOTS], stirred[COP_SLOTS]; /* see spans.h */
     uint64_t troubled[COP_SLOTS];                       /* a bit for each row with a bad cell */
     int64_t limited_faces, limited_sources, spoiled_cells;
+
+    double column[COP_COLUMN_FACTORS][COP_COLUMNS];
+    int near_axis;            /* the box's columns before this one have weights of their own */
+    double axis_weight[2][7]; /* for the hoop stress, by the domain's columns */
 } cop_sweep;
 
 /* The stages are functions of their own, so that each gets all the registers. */
@@ -139,7 +160,7 @@ COP_INLINE const double *cop_block_address(cop_cursor at, cop_field field)
 COP_INLINE ptrdiff_t cop_row_stride(const cop_sweep *sw)
 {
     const int least = cop_max_int(COP_NVAR + COP_CARRIES, COP_DIM + 2);
-    return (ptrdiff_t)cop_max_int(COP_VARS(&sw->law), least) * COP_RING_ROW;
+    return (ptrdiff_t)(cop_max_int(COP_VARS(&sw->law), least) + COP_CURVED) * COP_RING_ROW;
 }
 
 COP_INLINE double *cop_ring_address(cop_cursor at, int ring, int v)
@@ -258,6 +279,8 @@ COP_INLINE int cop_distance_outside(int index, int cells)
  * it; a negative number if it has no cells there. */
 COP_INLINE int cop_reach_at(cop_reach shape, int y, int z)
 {
+    if (COP_DIM == 1 && z > 0)
+        return -1;
     if (y + z <= shape.slack)
         return shape.arm + shape.slack - y - z;
     return shape.slack - cop_min_int(y, z) - cop_max_int(cop_max_int(y, z) - shape.arm, 0);

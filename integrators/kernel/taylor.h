@@ -5,6 +5,7 @@
 #define COP_INTEGRATORS_KERNEL_TAYLOR_H
 
 #include "integrators/kernel/forces.h"
+#include "integrators/kernel/geometry.h"
 #include "integrators/kernel/jumps.h"
 
 /* The steps along the path for F_t, for F_tt and for the average. Round-off is divided by the
@@ -37,6 +38,7 @@ COP_INLINE void cop_three_point_rate(cop_cursor at, int fluxes, cop_state rate)
             difference[a] = cop_twice_delta3(at, a, fluxes + a, v);
         rate[v] = cop_dot(COP_DIM, weight, difference);
     }
+    cop_curve_three_points(at, fluxes, weight[0], rate);
 }
 
 /* Takes in a slab of U. If there is no scalar for a state to hold, its carrier stands in. */
@@ -63,6 +65,7 @@ COP_STAGE void cop_store_fluxes(const cop_sweep *restrict sw, cop_reach shape, i
         COP_FOR_AXES (a)
             if (sw->depth[fluxes + a])
                 cop_put_state(at, fluxes + a, f[a]);
+        cop_put_hoop(at, fluxes, cop_hoop(&sw->law, u));
     }
 }
 
@@ -87,7 +90,7 @@ COP_INLINE void cop_five_point_rate(cop_cursor at, cop_state rate)
     }
     cop_state f[5];
     COP_EACH (n, 5)
-        if (n != 2)
+        if (n != 2 && COP_DIM > 1)
             cop_get_flux(cop_shifted(at, COP_LAST_AXIS, n - 2), COP_LAST_AXIS, f[n]);
     COP_FOR_VARS (v) {
         cop_vec difference[COP_DIM];
@@ -96,6 +99,7 @@ COP_INLINE void cop_five_point_rate(cop_cursor at, cop_state rate)
                                                : cop_twelve_delta5(at, a, COP_RING_F + a, v);
         rate[v] = cop_dot(COP_DIM, wide, difference);
     }
+    cop_curve_five_points(at, wide[0], rate);
     if (__builtin_expect(!rough, 1))
         return;
     COP_FOR_VARS (v) {
@@ -137,8 +141,10 @@ COP_STAGE void cop_first_derivatives(const cop_sweep *restrict sw, int slab)
         cop_get_state(at, COP_RING_U, u);
         cop_displace(u, COP_FIRST_STEP, a, moved);
         cop_fluxes(eq, moved, ahead);
+        const cop_vec hoop = cop_hoop(eq, moved);
         cop_displace(u, -COP_FIRST_STEP, a, moved);
         cop_fluxes(eq, moved, behind);
+        cop_put_hoop(at, COP_RING_F1, (hoop - cop_hoop(eq, moved)) * (0.5 / COP_FIRST_STEP));
         COP_FOR_AXES (axis)
             if (cop_is_read(at, axis, ((cop_reach){3, 1}), 1))
                 COP_FOR_VARS (v)
@@ -160,6 +166,7 @@ COP_STAGE void cop_second_derivatives(const cop_sweep *restrict sw, int slab)
     const cop_law *eq = &sw->law;
     COP_FOR_STIRRED (at, sw, ((cop_reach){3, 1}), slab) {
         cop_state b, f_tt[COP_DIM];
+        cop_vec hoop_tt = cop_splat(0.0);
         cop_three_point_rate(at, COP_RING_F1, b);
         cop_add_source_rate(at, 1, b);
         cop_put_state(at, COP_RING_B, b);
@@ -170,8 +177,11 @@ COP_STAGE void cop_second_derivatives(const cop_sweep *restrict sw, int slab)
             cop_displace(u, COP_SECOND_STEP * COP_SECOND_STEP / 2, b, bent);
             cop_displace(bent, COP_SECOND_STEP, a, moved);
             cop_fluxes(eq, moved, ahead);
+            const cop_vec hoop = cop_hoop(eq, moved);
             cop_displace(bent, -COP_SECOND_STEP, a, moved);
             cop_fluxes(eq, moved, behind);
+            hoop_tt = cop_fma(-2.0, cop_get_hoop(at, COP_RING_F), hoop + cop_hoop(eq, moved)) *
+                      (1 / (COP_SECOND_STEP * COP_SECOND_STEP));
             cop_get_fluxes(at, u, here);
             COP_FOR_AXES (axis)
                 COP_FOR_VARS (v)
@@ -186,6 +196,8 @@ COP_STAGE void cop_second_derivatives(const cop_sweep *restrict sw, int slab)
             if (cop_is_read(at, axis, ((cop_reach){3, 0}), 1))
                 COP_FOR_VARS (v)
                     cop_ring_put(at, COP_RING_F2 + axis, v, cop_lift(at, axis, v, f_tt[axis][v]));
+        if (COP_CURVED)
+            cop_put_hoop(at, COP_RING_F2, cop_lift(at, 0, COP_HOOP, hoop_tt));
     }
 }
 
@@ -230,11 +242,16 @@ COP_INLINE cop_mask cop_is_tame(const cop_law *eq, const cop_state u, const cop_
     return cop_is_admissible(eq, far);
 }
 
+/* The fluxes and the hoop stress at the start of the path, and what their means have beyond. */
+typedef struct {
+    cop_state here[COP_DIM], change[COP_DIM];
+    cop_vec hoop, hoop_change;
+} cop_path_means;
+
 /* Adds the share of one node to the change of the mean fluxes, in lanes whose step along the path
  * is 1/2 if they are `bold`. */
 COP_INLINE void cop_add_node(const cop_law *eq, int order, int node, cop_mask bold,
-                             cop_state path[4], cop_state here[COP_DIM], bool first,
-                             cop_state change[COP_DIM])
+                             cop_state path[4], bool first, cop_path_means *means)
 {
     const cop_vec t = (double)node * cop_select(bold, 0.5, COP_AVERAGE_STEP);
     const cop_vec weight = cop_select(bold, cop_node_weight(order, node, 0.5),
@@ -249,10 +266,11 @@ COP_INLINE void cop_add_node(const cop_law *eq, int order, int node, cop_mask bo
     cop_fluxes(eq, moved, there);
     COP_FOR_AXES (axis)
         COP_FOR_VARS (v) {
-            const cop_vec difference = there[axis][v] - here[axis][v];
-            change[axis][v] =
-                first ? weight * difference : cop_fma(weight, difference, change[axis][v]);
+            const cop_vec difference = there[axis][v] - means->here[axis][v];
+            means->change[axis][v] =
+                first ? weight * difference : cop_fma(weight, difference, means->change[axis][v]);
         }
+    means->hoop_change = cop_fma(weight, cop_hoop(eq, moved) - means->hoop, means->hoop_change);
 }
 
 /* C = U_ttt, and the mean of the fluxes along the path. At fourth order a step of 1/2 gives
@@ -260,36 +278,42 @@ COP_INLINE void cop_add_node(const cop_law *eq, int order, int node, cop_mask bo
 COP_INLINE void cop_average_fluxes_at(cop_cursor at, int order, bool limited)
 {
     const cop_law *eq = &at.sweep->law;
-    cop_state path[4], here[COP_DIM], change[COP_DIM];
+    cop_state path[4];
+    cop_path_means means;
     cop_three_point_rate(at, COP_RING_F2, path[3]);
     if (order == 4)
         cop_add_source_rate(at, 2, path[3]);
     COP_EACH (n, 3)
         cop_get_state(at, COP_RING_U + n, path[n]);
     cop_keep_path(at, path[0], path[1], path[2], path[3]);
-    cop_get_fluxes(at, path[0], here);
+    cop_get_fluxes(at, path[0], means.here);
+    means.hoop = cop_get_hoop(at, COP_RING_F);
+    means.hoop_change = cop_splat(0.0);
     if (limited) {
         const cop_mask bold = cop_is_tame(eq, path[0], path[1]), all = cop_splat(0.0) == 0;
         if (__builtin_expect(cop_all(bold), 1)) {
             COP_EACH (n, 2)
-                cop_add_node(eq, order, n + 1, all, path, here, n == 0, change);
+                cop_add_node(eq, order, n + 1, all, path, n == 0, &means);
         } else {
-            cop_add_node(eq, order, -1, (cop_mask){0}, path, here, true, change);
+            cop_add_node(eq, order, -1, (cop_mask){0}, path, true, &means);
             COP_FOR_AXES (axis)
                 COP_FOR_VARS (v)
-                    change[axis][v] = cop_select(bold, 0.0, change[axis][v]);
+                    means.change[axis][v] = cop_select(bold, 0.0, means.change[axis][v]);
+            means.hoop_change = cop_select(bold, 0.0, means.hoop_change);
             COP_EACH (n, 2)
-                cop_add_node(eq, order, n + 1, bold, path, here, false, change);
+                cop_add_node(eq, order, n + 1, bold, path, false, &means);
         }
     } else {
         const cop_mask quiet = cop_is_quiet(eq, path[0], path[1], path[2], path[3]);
         COP_EACH (n, order - 1)
-            cop_add_node(eq, order, n == 0 ? -1 : n, quiet, path, here, n == 0, change);
+            cop_add_node(eq, order, n == 0 ? -1 : n, quiet, path, n == 0, &means);
     }
     COP_FOR_AXES (axis)
         if (cop_is_read(at, axis, ((cop_reach){0, 0}), 3))
             COP_FOR_VARS (v)
-                cop_ring_put(at, COP_RING_AVERAGE + axis, v, here[axis][v] + change[axis][v]);
+                cop_ring_put(at, COP_RING_AVERAGE + axis, v,
+                             means.here[axis][v] + means.change[axis][v]);
+    cop_put_hoop(at, COP_RING_AVERAGE, means.hoop + means.hoop_change);
 }
 
 COP_STAGE void cop_average_fluxes(const cop_sweep *restrict sw, int slab)

@@ -8,14 +8,33 @@
 
 #include <string.h>
 
-/* U less the divergence of the numerical fluxes. */
-COP_INLINE cop_vec cop_apply_fluxes(cop_cursor at, int v)
+/* U less the divergence of the numerical fluxes, with the hoop stress of the ring `hoop`. */
+COP_INLINE cop_vec cop_apply_fluxes(cop_cursor at, int v, int hoop)
 {
     cop_vec difference[COP_DIM];
     COP_FOR_AXES (a)
-        difference[a] = cop_ring_get(at, COP_RING_FACE + a, v) -
-                        cop_ring_beside(at, a, -1, COP_RING_FACE + a, v);
+        difference[a] = cop_outflow(at, a, v, cop_ring_beside(at, a, -1, COP_RING_FACE + a, v),
+                                    cop_ring_get(at, COP_RING_FACE + a, v), cop_get_hoop(at, hoop));
     return cop_ring_get(at, COP_RING_U, v) - cop_divergence(at.sweep, 1, difference);
+}
+
+/* The limiters vouch only for the hoop stress of the step's start, so a cell that the mean stress
+ * would spoil takes that one. */
+COP_INLINE void cop_limit_hoop(cop_cursor at, cop_state next)
+{
+    const cop_sweep *sw = at.sweep;
+    cop_mask good = cop_is_admissible(&sw->law, next);
+    if (__builtin_expect(cop_all(good), 1))
+        return;
+    if (sw->depth[COP_RING_GAIN]) {
+        cop_state whole;
+        COP_FOR_OWN (v)
+            whole[v] = next[v] + cop_ring_get(at, COP_RING_GAIN, v);
+        good |= cop_is_sound(&sw->law, whole);
+    }
+    COP_FOR_OWN (v)
+        if (v == COP_RADIAL)
+            next[v] = cop_select(good, next[v], cop_apply_fluxes(at, v, sw->plain_flux));
 }
 
 /* Adds the gain to the system's own variables, having limited it in those of the lanes `open` that
@@ -126,7 +145,7 @@ COP_INLINE unsigned cop_update_scalars(cop_sweep *sw, cop_cursor at, cop_vec flu
                                        cop_vec carrier, cop_vec *next)
 {
     COP_FOR_SCALARS (&sw->law, v)
-        next[v] = cop_apply_fluxes(at, v);
+        next[v] = cop_apply_fluxes(at, v, COP_RING_FACE);
     if (sw->sourced)
         sw->limited_sources += cop_count_cells(
             at, cop_add_scalar_gains(sw, at.i, at.j, at.slab, fluxed, carrier, next));
@@ -150,7 +169,9 @@ COP_INLINE void cop_update_row(cop_sweep *sw, int j, int slab)
         cop_state next, half;
         cop_whole_state scalars, half_scalars;
         COP_FOR_OWN (v)
-            next[v] = cop_apply_fluxes(at, v);
+            next[v] = cop_apply_fluxes(at, v, COP_RING_FACE);
+        if (COP_CURVED && sw->scheme.limiter)
+            cop_limit_hoop(at, next);
         const cop_vec fluxed = next[0];
         if (sw->depth[COP_RING_GAIN])
             sw->limited_sources += cop_add_gain(at, cop_splat(0.0) == 0, next);

@@ -11,8 +11,8 @@ COP_INLINE void cop_split_jump(cop_cursor at, int axis, int n, cop_vec per_alpha
                                cop_state minus)
 {
     COP_FOR_OWN (v) {
-        const cop_vec df = cop_jump(at, axis, n, COP_RING_AVERAGE + axis, v);
-        const cop_vec du = cop_jump(at, axis, n, at.sweep->split_state, v);
+        const cop_vec df = cop_stencil_jump(at, axis, n, COP_RING_AVERAGE + axis, v);
+        const cop_vec du = cop_stencil_jump(at, axis, n, at.sweep->split_state, v);
         plus[v] = cop_fma(df, per_alpha, du);
         minus[v] = cop_fma(df, per_alpha, -du);
     }

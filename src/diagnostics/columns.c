@@ -23,7 +23,8 @@ static void call_functions(const cop_simulation *simulation, int patch, cop_tall
     config->kernels->to_primitive(&config->equations, leaf->state, tally->scratch, (ptrdiff_t)cells,
                                   cells);
     int level = leaf->key.level;
-    double volume = cop_cell_volume(grid, level);
+    const double unit = cop_unit_volume(grid, level);
+    const cop_metric metric = cop_level_metric(grid, level, 0);
     cop_box box = cop_key_cells(grid, leaf->key);
     const double *cell = tally->scratch;
     COP_FOR_BOX (box, i, j, k) {
@@ -38,7 +39,7 @@ static void call_functions(const cop_simulation *simulation, int patch, cop_tall
             const cop_history_column *column = config->columns[c];
             double value = column->value(&config->setup, x, simulation->timeline.time, primitive);
             if (column->reduction == COP_INTEGRAL)
-                cop_sum_add(&tally->sum[c], value * volume);
+                cop_sum_add(&tally->sum[c], value * (unit * cop_volume_of(metric, i)));
             else
                 cop_raise(&tally->maximum[c], column->reduction == COP_MINIMUM ? -value : value);
         }
@@ -50,10 +51,14 @@ static void reduce_batch(const cop_grid *grid, const cop_batch *batch, const dou
                          cop_reduction reduction, cop_tally *tally, size_t c)
 {
     if (reduction == COP_INTEGRAL) {
-        const double volume = cop_cell_volume(grid, batch->level);
+        const double unit = cop_unit_volume(grid, batch->level);
+        const cop_metric metric = cop_level_metric(grid, batch->level, batch->box.lo[0]);
+        const int width = cop_box_extent(batch->box, 0);
         double sum = 0;
-        for (int i = 0; i < batch->count; i++)
-            sum += values[i] * volume;
+        for (int i = 0, column = (int)(batch->first % (size_t)width); i < batch->count; i++) {
+            sum += values[i] * (unit * cop_volume_of(metric, column));
+            column = column + 1 < width ? column + 1 : 0;
+        }
         cop_sum_add(&tally->sum[c], sum);
         return;
     }

@@ -11,14 +11,14 @@
 #include <xxhash.h>
 
 enum {
-    LANES = 8,   /* running results, whatever the vector width; divides the cells of any patch */
+    LANES = 8,   /* running results, whatever the vector width */
     CHUNK = 512, /* cells summed in floating point before the exact sum takes over */
     BOUNDARY_LAYERS = 4,
     HASHED_RUN = 4 /* cells along x; divides any patch's edge */
 };
 
-/* Adds up one conserved variable, and bounds one primitive variable, over a chunk of cells.
- * `extremes` are the maximum and the negated minimum. */
+/* Adds up one conserved variable, and bounds one primitive variable, over a chunk of cells that
+ * LANES divides. `extremes` are the maximum and the negated minimum. */
 static double scan_chunk(const double *conserved, const double *primitive, size_t count,
                          double extremes[2])
 {
@@ -49,23 +49,49 @@ static double scan_chunk(const double *conserved, const double *primitive, size_
     return total;
 }
 
+/* The same as scan_chunk for any count, and by volume. The chunk starts at cell `first` of a patch
+ * with so many columns. */
+static double scan_weighed(const double *conserved, const double *primitive, size_t first,
+                           size_t count, cop_metric metric, size_t columns, double extremes[2])
+{
+    double weighed[CHUNK], padded[CHUNK];
+    for (size_t column = 0; column < columns && column < count; column++) {
+        const double volume = cop_volume_of(metric, (int)((first + column) % columns));
+        for (size_t c = column; c < count; c += columns)
+            weighed[c] = conserved[c] * volume;
+    }
+    memcpy(padded, primitive, count * sizeof *padded);
+    for (; count % LANES != 0; count++) {
+        weighed[count] = 0;
+        padded[count] = primitive[0];
+    }
+    return scan_chunk(weighed, padded, count, extremes);
+}
+
 /* Sums: the totals, then the patches by level. Maxima: the extremes of each variable. */
 static void count_patch(const cop_simulation *simulation, int patch, cop_tally *tally)
 {
     const cop_config *config = simulation->config;
     const cop_patch *leaf = &simulation->mesh->patch[patch];
     int nvar = config->equations.nvar;
-    size_t cells = cop_patch_cells(&config->grid);
-    double volume = cop_cell_volume(&config->grid, leaf->key.level);
+    const cop_grid *grid = &config->grid;
+    size_t cells = cop_patch_cells(grid);
+    const bool plain = grid->geometry == COP_CARTESIAN && grid->dim > 1;
+    double volume = cop_unit_volume(grid, leaf->key.level);
+    const cop_metric metric = cop_key_metric(grid, leaf->key);
     for (size_t first = 0; first < cells; first += CHUNK) {
         size_t count = cells - first < CHUNK ? cells - first : CHUNK;
         const double *conserved = leaf->state + first;
         config->kernels->to_primitive(&config->equations, conserved, tally->scratch,
                                       (ptrdiff_t)cells, count);
-        for (int v = 0; v < nvar; v++)
-            cop_sum_add(&tally->sum[v],
-                        volume * scan_chunk(conserved + v * cells, tally->scratch + v * cells,
-                                            count, &tally->maximum[2 * v]));
+        for (int v = 0; v < nvar; v++) {
+            const double *u = conserved + v * cells, *w = tally->scratch + v * cells;
+            double *extremes = &tally->maximum[2 * v];
+            const double sum =
+                plain ? scan_chunk(u, w, count, extremes)
+                      : scan_weighed(u, w, first, count, metric, (size_t)grid->patch, extremes);
+            cop_sum_add(&tally->sum[v], volume * sum);
+        }
     }
     cop_sum_add(&tally->sum[nvar + leaf->key.level], 1);
 }
@@ -118,12 +144,14 @@ static void compare_patch(const cop_simulation *simulation, int patch, cop_tally
     config->kernels->to_primitive(&config->equations, found, exact, (ptrdiff_t)cells, cells);
     config->kernels->to_primitive(&config->equations, leaf->state, found, (ptrdiff_t)cells, cells);
 
-    double volume = cop_cell_volume(&config->grid, leaf->key.level);
+    const double unit = cop_unit_volume(&config->grid, leaf->key.level);
+    const cop_metric metric = cop_key_metric(&config->grid, leaf->key);
     cop_box box = cop_cube(config->grid.dim, config->grid.patch);
     cop_box inner = away_from_jumps(simulation->mesh, patch);
     for (int v = 0; v < nvar; v++) {
         COP_FOR_BOX (box, i, j, k) {
-            double error = fabs(*found++ - *exact++);
+            const double error = fabs(*found++ - *exact++),
+                         volume = unit * cop_volume_of(metric, i);
             add_error(tally, ALL_CELLS * nvar + v, error, volume);
             add_error(tally, (LEVEL_CELLS + leaf->key.level) * nvar + v, error, volume);
             if (cop_box_is_empty(cop_box_meet(inner, (cop_box){{i, j, k}, {i + 1, j + 1, k + 1}})))

@@ -60,6 +60,14 @@ static double interpolate(const double w[WIDTH], double s, double c)
     return fmax(least - dip, fmin(cubic - c * (r * lower + s * upper), most + peak));
 }
 
+/* How far outward of that position, in cells, a mean by volume is centred. It fades on the axis. */
+static double outward_bias(const cop_grid *grid, int level, double position)
+{
+    const cop_metric metric = cop_level_metric(grid, level, 0);
+    const double r = metric.inner + position;
+    return 2 * metric.geometry * metric.mean_weight * r / fmax(r * r, 0.25);
+}
+
 /* The conserved state at the point, or its cell's if that would not be admissible. */
 static void find_state(const cop_simulation *simulation, const cop_moment *moment, cop_key key,
                        const double x[3], double *state)
@@ -69,7 +77,8 @@ static void find_state(const cop_simulation *simulation, const cop_moment *momen
     double share[3] = {0}, cells[COP_MAX_VARS * MOST_CELLS], nearest[COP_MAX_VARS];
     int own[3] = {0};
     for (int a = 0; a < grid->dim; a++) {
-        const double position = position_of(grid, key.level, a, x[a]) - 0.5;
+        double position = position_of(grid, key.level, a, x[a]);
+        position -= 0.5 + (a == 0 ? outward_bias(grid, key.level, position) : 0);
         share[a] = position - floor(position);
         box.lo[a] = (int)floor(position) - 1;
         box.hi[a] = box.lo[a] + WIDTH;

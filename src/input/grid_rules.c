@@ -21,8 +21,8 @@ static bool check_cells(cop_reader *reader)
     const cop_reals *cells = &reader->settings->cells;
     if (!binding->valid)
         return false;
-    if (cells->count != 2 && cells->count != 3)
-        return cop_refuse(reader, binding, "needs two or three numbers, such as 128 128");
+    if (cells->count < 1 || cells->count > 3)
+        return cop_refuse(reader, binding, "needs one, two or three numbers, such as 128 128");
     for (int a = 0; a < cells->count; a++)
         if (cells->value[a] != rint(cells->value[a]) || cells->value[a] < 1 ||
             cells->value[a] > COP_MAX_AXIS_CELLS)
@@ -42,7 +42,10 @@ static bool check_cells(cop_reader *reader)
     const cop_problem *problem = reader->settings->config.problem;
     if (problem != NULL && problem->dim != 0 && problem->dim != cells->count)
         return cop_refuse(reader, binding, "needs %s numbers: the problem %s runs only in %dD",
-                          problem->dim == 2 ? "two" : "three", problem->name, problem->dim);
+                          problem->dim == 1   ? "one"
+                          : problem->dim == 2 ? "two"
+                                              : "three",
+                          problem->name, problem->dim);
     return true;
 }
 
@@ -57,7 +60,7 @@ static bool divides(const cop_reals *cells, int patch)
 /* The size that `auto` stands for, or 0 if none divides the cells. */
 static int best_patch(const cop_reals *cells, bool refined)
 {
-    int preferred = cells->count == 3 ? 32 : 64;
+    int preferred = 256 >> cells->count;
     for (int patch = preferred; !refined && patch >= COP_MIN_PATCH; patch -= 4)
         if (divides(cells, patch))
             return patch;
@@ -175,7 +178,7 @@ static bool resolve_domain(cop_reader *reader)
     cop_settings *settings = reader->settings;
     cop_grid *grid = &settings->config.grid;
     const cop_grid *old = reader->stored != NULL ? &reader->stored->grid : NULL;
-    grid->upper[2] = 1;
+    grid->upper[1] = grid->upper[2] = 1;
     bool valid = resolve_corner(reader, "mesh.lower", &settings->lower,
                                 old != NULL ? old->lower : NULL, grid->lower);
     valid &= resolve_corner(reader, "mesh.upper", &settings->upper, old != NULL ? old->upper : NULL,
@@ -251,10 +254,10 @@ bool cop_resolve_grid(cop_reader *reader)
     if (!check_cells(reader))
         return false;
     grid->dim = reader->settings->cells.count;
-    if (grid->dim == 2)
-        grid->boundary[2][0] = grid->boundary[2][1] = COP_OUTFLOW;
+    for (int a = grid->dim; a < 3; a++)
+        grid->boundary[a][0] = grid->boundary[a][1] = COP_OUTFLOW;
     valid &= resolve_patch(reader) && resolve_roots(reader);
     valid &= check_depth(reader);
     valid &= resolve_domain(reader);
-    return valid && check_widths(reader);
+    return valid && check_widths(reader) && cop_resolve_geometry(reader);
 }

@@ -17,28 +17,34 @@ static const cop_parameter physics_keys[] = {
 
 static const cop_parameter mesh_keys[] = {
     KEY("cells", COP_REALS, cells, NULL,
-        .help = "Cells of level 0 along each axis; two or three numbers set the dimension"),
+        .help = "Cells of level 0 along each axis; one, two or three numbers set the dimension"),
+    KEY("geometry", COP_CHOICE, config.grid.geometry, "cartesian",
+        .choices = "cartesian cylindrical spherical",
+        .help = "cylindrical: x is the radius, and in 2D y runs along the axis. spherical: x is "
+                "the radius, in 1D"),
     KEY("lower", COP_REALS, lower, "0 0 0",
-        .help = "The domain's lower corner; a 2D run ignores a third number"),
+        .help = "The domain's lower corner; a run ignores numbers beyond its dimension"),
     KEY("upper", COP_REALS, upper, "1 1 1",
         .help = "The domain's upper corner; cells need not be square"),
     KEY("patch", COP_INTEGER, config.grid.patch, "auto",
-        .help = "Cells along a patch's edge: a multiple of 4, from 16, that divides mesh.cells. "
-                "auto: the smallest with refinement, else the largest up to 64 (32 in 3D)"),
+        .help =
+            "Cells along a patch's edge: a multiple of 4, from 16, that divides mesh.cells. "
+            "auto: the smallest with refinement, else the largest up to 64 (128 in 1D, 32 in 3D)"),
     {0}};
 
 static const cop_parameter boundary_keys[] = {
     KEY("x", COP_TEXT, boundary[0], "outflow",
         .help = "periodic, outflow, reflect or problem: one kind for both sides, or the lower "
-                "side's and the upper side's"),
-    KEY("y", COP_TEXT, boundary[1], "outflow", .help = "The same along y"),
-    KEY("z", COP_TEXT, boundary[2], "outflow", .help = "The same along z; ignored in 2D"),
+                "side's and the upper side's. The side at r = 0 is reflect"),
+    KEY("y", COP_TEXT, boundary[1], "outflow", .help = "The same along y; ignored in 1D"),
+    KEY("z", COP_TEXT, boundary[2], "outflow", .help = "The same along z; used only in 3D"),
     {0}};
 
 static const cop_parameter time_keys[] = {
     KEY("end", COP_REAL, config.time.end, "1", NOT_NEGATIVE, .help = "The end time"),
     KEY("cfl", COP_REAL, config.time.cfl, "auto", .min = DBL_MIN, .max = 2,
-        .help = "The Courant number along each axis. auto: 0.4 in 2D and 0.3 in 3D"),
+        .help = "The Courant number along each axis. auto: 0.4, but 0.3 in 3D and 0.25 in "
+                "spherical geometry"),
     KEY("cfl_sum", COP_REAL, config.time.cfl_sum, "0.7", .max = 6,
         .help = "A bound on the Courant number of all axes together; 0 for none"),
     KEY("dt", COP_REAL, config.time.dt, "none", NOT_NEGATIVE,

@@ -9,9 +9,12 @@
 #include <string.h>
 #include <strings.h>
 
-static void add_defaults(cop_document *document, const cop_problem *problem)
+static void add_defaults(const cop_reader *reader, cop_document *document,
+                         const cop_problem *problem)
 {
     const char *text = problem->defaults != NULL ? problem->defaults : "";
+    if (problem->radial_defaults != NULL && cop_asks_for_radius(reader))
+        text = problem->radial_defaults;
     cop_add_ini(document, cop_decode_string(document->arena, text),
                 cop_format(document->arena, "the defaults of %s", problem->name), COP_FROM_PROBLEM);
 }
@@ -32,14 +35,14 @@ void cop_choose_problem(cop_reader *reader)
     }
     reader->settings->config.problem = problem;
     if (problem != NULL)
-        add_defaults(&reader->document, problem);
+        add_defaults(reader, &reader->document, problem);
 }
 
 /* The name of the system that a problem is written for. */
 static const char *native_system(cop_reader *reader, const cop_problem *problem)
 {
     cop_document defaults = {.arena = reader->arena, .name = problem->name};
-    add_defaults(&defaults, problem);
+    add_defaults(reader, &defaults, problem);
     const cop_entry *entry = cop_find_entry(&defaults, "physics", "system");
     cop_document_free(&defaults);
     return entry != NULL && entry->value != NULL ? entry->value : "euler";
@@ -125,11 +128,26 @@ static void warn_of_new_gamma(cop_reader *reader)
                             before, now, (now - 1) / (before - 1)));
 }
 
+static void refuse_system(cop_reader *reader)
+{
+    cop_equations flat = reader->settings->config.equations;
+    flat.geometry = COP_CARTESIAN;
+    cop_binding *binding = cop_bound(reader, "physics.system");
+    if (cop_find_kernels(reader->extensions, &flat) == NULL)
+        cop_refuse(reader, binding, "is not compiled for %dD with %d variables", flat.dim,
+                   flat.nvar);
+    else if (flat.dim < 3) /* else the geometry is refused */
+        cop_refuse(reader, binding,
+                   "does not declare its geometric terms (COP_HAS_GEOMETRY), so it needs "
+                   "mesh.geometry = cartesian");
+}
+
 void cop_resolve_system(cop_reader *reader)
 {
     cop_config *config = &reader->settings->config;
     cop_equations *equations = &config->equations;
     equations->dim = config->grid.dim;
+    equations->geometry = config->grid.geometry;
     if (equations->dim == 0)
         return;
     cop_error error = {0};
@@ -144,9 +162,7 @@ void cop_resolve_system(cop_reader *reader)
         warn_of_new_gamma(reader);
         config->kernels = cop_find_kernels(reader->extensions, equations);
         if (config->kernels == NULL)
-            cop_refuse(reader, cop_bound(reader, "physics.system"),
-                       "is not compiled for %dD with %d variables", equations->dim,
-                       equations->nvar);
+            refuse_system(reader);
     }
 }
 

@@ -14,6 +14,12 @@ enum {
 /* Fills config.grid, whose `dim` stays 0 if it is unknown. Returns whether all of it is valid. */
 bool cop_resolve_grid(cop_reader *reader);
 
+/* The part of that which checks the geometry, once the rest of the grid is valid. */
+bool cop_resolve_geometry(cop_reader *reader);
+
+/* Whether mesh.geometry makes x a radius; known before any key is bound. */
+bool cop_asks_for_radius(const cop_reader *reader);
+
 /* Sets config.problem, or leaves it NULL, and adds the problem's defaults to the document. */
 void cop_choose_problem(cop_reader *reader);
 

@@ -25,7 +25,8 @@ const cop_parameter cop_scheme_keys[] = {
         .help = "The state in the split fluxes: that at the step's start, or its mean over the "
                 "step, which is stable at larger Courant numbers"),
     KEY("smooth_below", COP_REAL, config.scheme.smooth_below, "0", .max = 1,
-        .help = "A face takes the cheap linear flux if no wave's fifth difference reaches this"),
+        .help = "A face takes the cheap linear flux if no wave's fifth difference reaches this. "
+                "Outside Cartesian geometry the default is 0.001"),
     KEY("taylor_limiter", COP_BOOLEAN, config.scheme.taylor_limiter, "false",
         .help = "Scale down the time-averaged flux's differences across jumps, which would ring"),
     KEY("positivity", COP_TEXT, positivity, "auto",

@@ -63,8 +63,9 @@ static hid_t text_type(size_t length)
 
 static cop_h5_shape state_shape(const cop_grid *grid, int nvar, hsize_t leaves)
 {
-    hsize_t edge = (hsize_t)grid->patch;
-    return COP_H5_SHAPE(leaves, (hsize_t)nvar, grid->dim == 3 ? edge : 1, edge, edge);
+    const cop_box cube = cop_cube(grid->dim, grid->patch);
+    return COP_H5_SHAPE(leaves, (hsize_t)nvar, (hsize_t)cube.hi[2], (hsize_t)cube.hi[1],
+                        (hsize_t)cube.hi[0]);
 }
 
 static size_t state_bytes(const cop_grid *grid, int nvar)

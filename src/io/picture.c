@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "src/io/file.h"
 #include "src/io/picture_canvas.h"
+#include "src/io/picture_curves.h"
 #include "src/io/picture_raster.h"
 
 #include <errno.h>
@@ -91,18 +92,29 @@ static scale make_log_scale(double lowest, double highest, int gaps, int text)
     return ticks;
 }
 
-static void lay_out(figure *page, const cop_config *config, const cop_raster *raster,
-                    const char *title)
+/* The scale of the values, with `spacing` digits' heights or more between its ticks. */
+static scale make_value_scale(const figure *page, const cop_config *config, double lowest,
+                              double highest, int spacing)
 {
-    const double *lower = config->grid.lower, *upper = config->grid.upper;
-    int across = raster->axis[0], up = raster->axis[1];
-    page->width = raster->size[0];
-    page->height = raster->size[1];
-    int text = page->text = cop_max_int(9, cop_max_int(page->width, page->height) / 90);
-    page->x = make_scale(lower[across], upper[across], page->width / (10 * text), text);
-    page->y = make_scale(lower[up], upper[up], page->height / (5 * text), text);
-    page->bar = (config->output.picture_log ? make_log_scale : make_scale)(
-        raster->lowest, raster->highest, page->height / (3 * text), text);
+    return (config->output.picture_log ? make_log_scale : make_scale)(
+        lowest, highest, page->height / (spacing * page->text), page->text);
+}
+
+/* A figure whose domain has this size and runs across along that axis. */
+static figure start_figure(const cop_grid *grid, int across, int width, int height)
+{
+    const int text = cop_max_int(9, cop_max_int(width, height) / 90);
+    return (figure){
+        .text = text,
+        .width = width,
+        .height = height,
+        .x = make_scale(grid->lower[across], grid->upper[across], width / (10 * text), text)};
+}
+
+/* Given the scales, makes the canvas and writes the title. */
+static void lay_out(figure *page, const char *title)
+{
+    const int text = page->text;
     page->left = 2 * text + (int)fmax(page->y.widest, page->x.widest / 2);
     page->top = 3 * text;
     int right = cop_max_int(page->width + 5 * text + (int)page->bar.widest,
@@ -112,6 +124,7 @@ static void lay_out(figure *page, const cop_config *config, const cop_raster *ra
     canvas->height = page->top + page->height + 3 * text;
     canvas->pixel = cop_alloc((size_t)canvas->width * canvas->height, sizeof *canvas->pixel);
     cop_canvas_fill(canvas, 0, 0, canvas->width, canvas->height, paper);
+    cop_canvas_text(canvas, page->left, 2 * text, text, title, ink);
 }
 
 static cop_colour colour_of(const figure *page, double fraction)
@@ -178,7 +191,7 @@ static void draw_colour_bar(figure *page)
 }
 
 /* Returns the title, to be freed. */
-static char *make_title(const cop_simulation *simulation, const cop_raster *raster)
+static char *make_title(const cop_simulation *simulation)
 {
     const cop_config *config = simulation->config;
     const cop_output_config *output = &config->output;
@@ -187,7 +200,7 @@ static char *make_title(const cop_simulation *simulation, const cop_raster *rast
     if (config->grid.dim < 3)
         return cop_string("%s at t = %g", name, time);
     return cop_string("%s at t = %g, %c = %g (%c across)", name, time, 'x' + output->picture_normal,
-                      output->picture_at, 'x' + raster->axis[0]);
+                      output->picture_at, output->picture_normal == 0 ? 'y' : 'x');
 }
 
 /* The caller reports the failure; libpng is to print nothing. */
@@ -229,33 +242,92 @@ static void save(const cop_canvas *canvas, const char *path, cop_error *error)
     cop_file_finish(stream, path, error);
 }
 
-static void draw(const cop_simulation *simulation, const cop_raster *raster, const char *path,
-                 cop_error *error)
+/* Collective. Returns the picture of a plane on rank 0, and elsewhere one without pixels. */
+static cop_canvas draw_plane(const cop_simulation *simulation, const char *title)
 {
-    figure page;
+    const cop_config *config = simulation->config;
+    const cop_grid *grid = &config->grid;
+    const cop_raster raster = cop_rasterise(simulation);
+    if (raster.pixel == NULL)
+        return (cop_canvas){0};
+    figure page = start_figure(grid, raster.axis[0], raster.size[0], raster.size[1]);
     for (int c = 0; c < COLOURS; c++)
         page.colour[c] = cop_colour_map((double)c / (COLOURS - 1));
-    char *title = make_title(simulation, raster);
-    lay_out(&page, simulation->config, raster, title);
-    cop_canvas_text(&page.canvas, page.left, 2 * page.text, page.text, title, ink);
-    draw_domain(&page, raster, simulation->config->output.outlines);
+    page.y = make_scale(grid->lower[raster.axis[1]], grid->upper[raster.axis[1]],
+                        page.height / (5 * page.text), page.text);
+    page.bar = make_value_scale(&page, config, raster.lowest, raster.highest, 3);
+    lay_out(&page, title);
+    draw_domain(&page, &raster, config->output.outlines);
     draw_axes(&page);
     draw_colour_bar(&page);
-    save(&page.canvas, path, error);
-    free(page.canvas.pixel);
-    free(title);
+    free(raster.pixel);
+    return page.canvas;
+}
+
+/* Where the centre of cell i and its value lie on the canvas. */
+static cop_spot spot_of(const figure *page, const cop_curves *curves, const double *values, int i)
+{
+    const double fraction = (values[i] - curves->lowest) / (curves->highest - curves->lowest);
+    return (cop_spot){page->left + (i + 0.5) / curves->cells * page->width,
+                      page->top + (1 - fmin(fmax(fraction, 0), 1)) * page->height};
+}
+
+/* Draws a curve, with a dot for each cell if `dotted`, and its name before x in the title's line.
+ * Returns where that starts. */
+static double draw_curve(figure *page, const cop_curves *curves, const double *values, bool dotted,
+                         double x)
+{
+    const cop_colour colour = dotted ? cop_colour_map(0.55) : ink;
+    const char *name = dotted ? "computed" : "exact";
+    const double text = page->text, radius = text * (dotted ? 0.07 : 0.045);
+    for (int i = 0; i < curves->cells; i++) {
+        const cop_spot here = spot_of(page, curves, values, i);
+        cop_canvas_stroke(&page->canvas, spot_of(page, curves, values, cop_max_int(i - 1, 0)), here,
+                          radius, colour);
+        if (dotted && 3 * curves->cells <= page->width)
+            cop_canvas_stroke(&page->canvas, here, here, 2.5 * radius, colour);
+    }
+    x -= cop_text_width(name, text);
+    if (curves->exact != NULL && page->width >= 50 * text)
+        cop_canvas_text(&page->canvas, x, 2 * text, text, name, colour);
+    return x;
+}
+
+/* The same as draw_plane for the line plot of a 1D run. */
+static cop_canvas draw_line_plot(const cop_simulation *simulation, const char *title)
+{
+    const cop_config *config = simulation->config;
+    const cop_curves curves = cop_trace_curves(simulation);
+    if (curves.values == NULL)
+        return (cop_canvas){0};
+    const int width = config->output.picture_width;
+    figure page = start_figure(&config->grid, 0, width, width * 9 / 16);
+    page.y = make_value_scale(&page, config, curves.lowest, curves.highest, 5);
+    lay_out(&page, title);
+    cop_canvas_fill(&page.canvas, page.left, page.top, 1, page.height, ink);
+    cop_canvas_fill(&page.canvas, page.left, page.top + page.height, width, 1, ink);
+    draw_axes(&page);
+    const double x = draw_curve(&page, &curves, curves.values, true, page.left + width);
+    if (curves.exact != NULL)
+        draw_curve(&page, &curves, curves.exact, false, x - 2 * page.text);
+    free(curves.values);
+    free(curves.exact);
+    return page.canvas;
 }
 
 bool cop_write_picture(const cop_simulation *simulation, const char *directory, int number,
                        cop_error *error)
 {
-    const cop_output_config *output = &simulation->config->output;
-    cop_raster raster = cop_rasterise(simulation);
-    if (simulation->mesh->rank == 0) {
-        char *path = cop_string("%s/%s_%04d.png", directory, output->name, number);
-        draw(simulation, &raster, path, error);
+    char *title = make_title(simulation);
+    const cop_canvas canvas =
+        (simulation->mesh->grid.dim == 1 ? draw_line_plot : draw_plane)(simulation, title);
+    if (canvas.pixel != NULL) {
+        char *path =
+            cop_string("%s/%s_%04d.png", directory, simulation->config->output.name, number);
+        save(&canvas, path, error);
         free(path);
     }
-    free(raster.pixel);
+    free(canvas.pixel);
+    free(title);
     return cop_agree(simulation->mesh->comm, error);
 }

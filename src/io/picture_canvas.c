@@ -57,3 +57,18 @@ void cop_canvas_fill(cop_canvas *canvas, int x, int y, int width, int height, co
     COP_FOR_BOX (box, i, j, k)
         *cop_canvas_at(canvas, i, j) = colour;
 }
+
+void cop_canvas_stroke(cop_canvas *canvas, cop_spot from, cop_spot to, double radius,
+                       cop_colour colour)
+{
+    const double dx = to.x - from.x, dy = to.y - from.y, reach = radius + 1;
+    for (int y = (int)(fmin(from.y, to.y) - reach); y < fmax(from.y, to.y) + reach; y++)
+        for (int x = (int)(fmin(from.x, to.x) - reach); x < fmax(from.x, to.x) + reach; x++) {
+            const double across = x + 0.5 - from.x, down = y + 0.5 - from.y;
+            /* For a line of no length this is NaN, which fmax turns into 0. */
+            const double along = fmin(fmax((across * dx + down * dy) / (dx * dx + dy * dy), 0), 1);
+            const double cover = radius + 0.5 - hypot(across - along * dx, down - along * dy);
+            if (cover > 0)
+                cop_canvas_blend(canvas, x, y, colour, fmin(cover, 1));
+        }
+}

@@ -30,6 +30,14 @@ void cop_canvas_blend(cop_canvas *canvas, int x, int y, cop_colour colour, doubl
 /* Paints a rectangle, given its upper left pixel. */
 void cop_canvas_fill(cop_canvas *canvas, int x, int y, int width, int height, cop_colour colour);
 
+typedef struct {
+    double x, y;
+} cop_spot;
+
+/* Paints all that lies within `radius` of the line between two spots, with a soft edge. */
+void cop_canvas_stroke(cop_canvas *canvas, cop_spot from, cop_spot to, double radius,
+                       cop_colour colour);
+
 /* The length of `text` in pixels, where digits are `size` pixels high. */
 double cop_text_width(const char *text, double size);
 

@@ -50,12 +50,41 @@ static const double *read_layer(const cop_simulation *simulation, const cop_patc
         for (int j = 0; j < size; j++)
             for (int i = 0; i < size; i++)
                 *to++ = from[i * stride[raster->axis[0]] + j * stride[raster->axis[1]]];
-    config->kernels->to_primitive(&config->equations, scratch.state, scratch.primitive, cells,
-                                  (size_t)cells);
-    double *values = scratch.primitive + config->output.picture_variable * cells;
-    for (int c = 0; config->output.picture_log && c < cells; c++)
+    return cop_shown_values(config, scratch.state, cells, scratch.primitive);
+}
+
+const double *cop_shown_values(const cop_config *config, const double *conserved, ptrdiff_t count,
+                               double *primitive)
+{
+    config->kernels->to_primitive(&config->equations, conserved, primitive, count, (size_t)count);
+    double *values = primitive + config->output.picture_variable * count;
+    for (int c = 0; config->output.picture_log && c < count; c++)
         values[c] = values[c] > 0 ? log10(values[c]) : -INFINITY;
     return values;
+}
+
+void cop_take_extremes(const double *values, int count, double extreme[2])
+{
+    for (int c = 0; c < count; c++)
+        if (isfinite(values[c])) {
+            extreme[0] = fmax(extreme[0], -values[c]);
+            extreme[1] = fmax(extreme[1], values[c]);
+        }
+}
+
+void cop_choose_range(const double extreme[2], bool logarithmic, double *lowest, double *highest)
+{
+    *lowest = isfinite(extreme[0]) ? -extreme[0] : 0;
+    *highest = isfinite(extreme[1]) ? extreme[1] : 0;
+    if (logarithmic)
+        *lowest = fmax(*lowest, *highest - MOST_DECADES);
+    /* A field that is uniform but for round-off lies in the middle. */
+    double magnitude = logarithmic ? 1 : fmax(fabs(*lowest), fabs(*highest));
+    if (*highest - *lowest <= 1e-11 * magnitude) {
+        double margin = magnitude > 0 ? 0.1 * magnitude : 1;
+        *lowest -= margin;
+        *highest += margin;
+    }
 }
 
 static void find_range(const cop_simulation *simulation, layer_scratch scratch, cop_raster *raster)
@@ -65,24 +94,11 @@ static void find_range(const cop_simulation *simulation, layer_scratch scratch, 
     double extreme[2] = {-INFINITY, -INFINITY};
     for (int p = 0; p < mesh->count; p++) {
         const double *values = read_layer(simulation, &mesh->patch[p], raster, scratch);
-        for (int c = 0; values && c < mesh->grid.patch * mesh->grid.patch; c++)
-            if (isfinite(values[c])) {
-                extreme[0] = fmax(extreme[0], -values[c]);
-                extreme[1] = fmax(extreme[1], values[c]);
-            }
+        if (values)
+            cop_take_extremes(values, mesh->grid.patch * mesh->grid.patch, extreme);
     }
     MPI_Allreduce(MPI_IN_PLACE, extreme, 2, MPI_DOUBLE, MPI_MAX, mesh->comm);
-    raster->lowest = isfinite(extreme[0]) ? -extreme[0] : 0;
-    raster->highest = isfinite(extreme[1]) ? extreme[1] : 0;
-    if (logarithmic)
-        raster->lowest = fmax(raster->lowest, raster->highest - MOST_DECADES);
-    /* A field that is uniform but for round-off gets the middle colour. */
-    double magnitude = logarithmic ? 1 : fmax(fabs(raster->lowest), fabs(raster->highest));
-    if (raster->highest - raster->lowest <= 1e-11 * magnitude) {
-        double margin = magnitude > 0 ? 0.1 * magnitude : 1;
-        raster->lowest -= margin;
-        raster->highest += margin;
-    }
+    cop_choose_range(extreme, logarithmic, &raster->lowest, &raster->highest);
 }
 
 /* Of `samples` spread evenly over `cells`: the first at or beyond the lower edge of `cell`. */

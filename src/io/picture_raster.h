@@ -12,6 +12,18 @@ typedef struct {
     uint32_t *pixel;        /* on rank 0 only; read through the functions below; to be freed */
 } cop_raster;
 
+/* The values to show of a dense array of `count` cells. They lie within `primitive`, which is as
+ * large as `conserved`. */
+const double *cop_shown_values(const cop_config *config, const double *conserved, ptrdiff_t count,
+                               double *primitive);
+
+/* Raises `extreme`, the negated least and the greatest, to cover the finite ones of those values.
+ */
+void cop_take_extremes(const double *values, int count, double extreme[2]);
+
+/* The range in which to show values with such extremes. */
+void cop_choose_range(const double extreme[2], bool logarithmic, double *lowest, double *highest);
+
 /* Collective. */
 cop_raster cop_rasterise(const cop_simulation *simulation);
 

@@ -28,7 +28,8 @@ static void define_datasets(writer *out, hsize_t rows)
 {
     const cop_config *config = out->simulation->config;
     cop_h5 *file = out->file;
-    hsize_t size = (hsize_t)config->grid.patch, links = (hsize_t)link_count(config->grid.dim);
+    const cop_box cube = cop_cube(config->grid.dim, config->grid.patch);
+    hsize_t links = (hsize_t)link_count(config->grid.dim);
     out->bounds = cop_h5_define(file, "bounding box", H5T_NATIVE_DOUBLE, COP_H5_SHAPE(rows, 3, 2));
     out->centre = cop_h5_define(file, "coordinates", H5T_NATIVE_DOUBLE, COP_H5_SHAPE(rows, 3));
     out->size = cop_h5_define(file, "block size", H5T_NATIVE_DOUBLE, COP_H5_SHAPE(rows, 3));
@@ -36,7 +37,8 @@ static void define_datasets(writer *out, hsize_t rows)
     out->node_type = cop_h5_define(file, "node type", H5T_NATIVE_INT32, COP_H5_SHAPE(rows));
     out->links = cop_h5_define(file, "gid", H5T_NATIVE_INT32, COP_H5_SHAPE(rows, links));
     hid_t type = config->output.single_precision ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
-    cop_h5_shape shape = COP_H5_SHAPE(rows, config->grid.dim == 3 ? size : 1, size, size);
+    cop_h5_shape shape =
+        COP_H5_SHAPE(rows, (hsize_t)cube.hi[2], (hsize_t)cube.hi[1], (hsize_t)cube.hi[0]);
     for (int f = 0; f < out->fields->count; f++)
         out->field[f] = cop_h5_define(file, out->fields->name[f], type, shape);
 }

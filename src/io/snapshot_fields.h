@@ -24,6 +24,14 @@ void cop_evaluate_snapshot_fields(const cop_config *config, const cop_snapshot_f
                                   cop_key key, double time, const double *state, double *scratch,
                                   double *values);
 
+/* Where the domain ends along an axis. FLASH's angles are (r, z, phi) and (r, theta, phi). */
+static inline double cop_snapshot_end(const cop_grid *grid, int axis)
+{
+    if (grid->geometry != COP_CARTESIAN && axis == 2)
+        return 2 * M_PI;
+    return grid->geometry == COP_SPHERICAL && axis == 1 ? M_PI : grid->upper[axis];
+}
+
 /* The coordinate of the lower face of cell `face` of `level`. The domain's edges are exact. */
 static inline double cop_snapshot_face(const cop_grid *grid, int level, int axis, int face)
 {
@@ -31,6 +39,8 @@ static inline double cop_snapshot_face(const cop_grid *grid, int level, int axis
         return grid->lower[axis];
     if (axis < grid->dim && face == cop_level_cells(grid, level, axis))
         return grid->upper[axis];
+    if (axis >= grid->dim && grid->geometry != COP_CARTESIAN)
+        return face * cop_snapshot_end(grid, axis);
     return cop_coordinate(grid, level, axis, face);
 }
 

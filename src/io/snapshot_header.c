@@ -50,7 +50,7 @@ static void put_scalars(cop_h5 *file, const cop_simulation *simulation, int32_t 
     const cop_timeline *timeline = &simulation->timeline;
     const entry integers[] = {
         {"nxb", .integer = grid->patch},
-        {"nyb", .integer = grid->patch},
+        {"nyb", .integer = grid->dim > 1 ? grid->patch : 1},
         {"nzb", .integer = grid->dim == 3 ? grid->patch : 1},
         {"dimensionality", .integer = grid->dim},
         {"globalnumblocks", .integer = blocks},
@@ -76,8 +76,8 @@ static void put_numeric_parameters(cop_h5 *file, const cop_simulation *simulatio
     };
     const entry reals[] = {
         {"xmin", .real = grid->lower[0]}, {"xmax", .real = grid->upper[0]},
-        {"ymin", .real = grid->lower[1]}, {"ymax", .real = grid->upper[1]},
-        {"zmin", .real = grid->lower[2]}, {"zmax", .real = grid->upper[2]},
+        {"ymin", .real = grid->lower[1]}, {"ymax", .real = cop_snapshot_end(grid, 1)},
+        {"zmin", .real = grid->lower[2]}, {"zmax", .real = cop_snapshot_end(grid, 2)},
         {"gamma", .real = gamma},         {"eos_singlespeciesa", .real = weight},
     };
     size_t real_count = COUNT(reals) - (weight == 0); /* from the last, yt gets number densities */
@@ -100,9 +100,10 @@ static void put_text_parameters(cop_h5 *file, const cop_config *config)
                                         [COP_OUTFLOW] = "outflow",
                                         [COP_REFLECT] = "reflect",
                                         [COP_PROBLEM] = "user"};
-    entry rows[9 + COP_MAX_VARS] = {{"geometry", .text = "cartesian"},
-                                    {"unitsystem", .text = "none"},
-                                    {"coppice_version", .text = COP_VERSION}};
+    entry rows[9 + COP_MAX_VARS] = {
+        text_entry("geometry", "", cop_geometry_name(config->grid.geometry)),
+        {"unitsystem", .text = "none"},
+        {"coppice_version", .text = COP_VERSION}};
     size_t count = 3;
     for (int a = 0; a < 3; a++)
         for (int side = 0; side < 2; side++) {

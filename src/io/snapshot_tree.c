@@ -98,7 +98,8 @@ static void adopt(const cop_mesh *mesh, cop_stored_block *parent, int child, int
     coarse.data = parent->state;
     coarse.data =
         cop_field_at(coarse, 0, (child & 1) * half, (child >> 1 & 1) * half, (child >> 2) * half);
-    cop_restrict_cells(coarse, fine, cop_cube(dim, half), mesh->nvar, dim);
+    cop_restrict_cells(coarse, fine, cop_cube(dim, half), mesh->nvar, dim,
+                       cop_key_metric(&mesh->grid, cop_key_child(parent->key, child)));
     parent->child[child] = row;
 }
 

@@ -64,21 +64,24 @@ static char *escape(const char *text)
     return escaped.item;
 }
 
-/* Prints `size` once for each axis. */
-static void print_dimensions(document *out, int size)
+/* Prints the cells of a patch along each axis, and `more`. XDMF has no 1D mesh, so that is a strip
+ * of square cells. */
+static void print_dimensions(document *out, int more)
 {
+    const int size = out->simulation->mesh->grid.patch + more;
     if (out->simulation->mesh->grid.dim == 3)
         print(out, "Dimensions=\"%d %d %d\"", size, size, size);
     else
-        print(out, "Dimensions=\"%d %d\"", size, size);
+        print(out, "Dimensions=\"%d %d\"", out->simulation->mesh->grid.dim == 2 ? size : 1 + more,
+              size);
 }
 
 static void print_geometry(document *out, cop_key key)
 {
     const cop_grid *grid = &out->simulation->mesh->grid;
     cop_box cells = cop_key_cells(grid, key);
-    print(out, "<Topology TopologyType=\"%dDRectMesh\" ", grid->dim);
-    print_dimensions(out, grid->patch + 1);
+    print(out, "<Topology TopologyType=\"%dDRectMesh\" ", cop_max_int(grid->dim, 2));
+    print_dimensions(out, 1);
     print(out, "/>\n<Geometry GeometryType=\"%s\">\n", grid->dim == 3 ? "VXVYVZ" : "VXVY");
     for (int a = 0; a < grid->dim; a++) {
         print(out, "<DataItem Format=\"XML\" NumberType=\"Float\" Precision=\"8\" ");
@@ -87,24 +90,29 @@ static void print_geometry(document *out, cop_key key)
             print(out, " %.17g", cop_snapshot_face(grid, key.level, a, face));
         print(out, "</DataItem>\n");
     }
+    if (grid->dim == 1)
+        print(out,
+              "<DataItem Format=\"XML\" NumberType=\"Float\" Precision=\"8\" "
+              "Dimensions=\"2\"> 0 %.17g</DataItem>\n",
+              cop_cell_width(grid, 0, 0));
     print(out, "</Geometry>\n");
 }
 
 static void print_field(document *out, const char *name, int64_t row)
 {
     const cop_config *config = out->simulation->config;
-    int size = config->grid.patch, depth = config->grid.dim == 3 ? size : 1;
+    const cop_box cube = cop_cube(config->grid.dim, config->grid.patch);
     int precision = config->output.single_precision ? 4 : 8;
     print(out, "<Attribute Name=\"%s\" Center=\"Cell\"><DataItem ItemType=\"HyperSlab\" ", name);
-    print_dimensions(out, size);
+    print_dimensions(out, 0);
     print(out,
           ">\n<DataItem Format=\"XML\" NumberType=\"Int\" Dimensions=\"3 4\">"
           "%" PRId64 " 0 0 0 1 1 1 1 1 %d %d %d</DataItem>\n",
-          row, depth, size, size);
+          row, cube.hi[2], cube.hi[1], cube.hi[0]);
     print(out,
           "<DataItem Format=\"HDF\" NumberType=\"Float\" Precision=\"%d\" "
           "Dimensions=\"%" PRId64 " %d %d %d\">%s:/%s</DataItem>\n</DataItem></Attribute>\n",
-          precision, out->rows, depth, size, size, out->data_name, name);
+          precision, out->rows, cube.hi[2], cube.hi[1], cube.hi[0], out->data_name, name);
 }
 
 static void print_share(document *out)

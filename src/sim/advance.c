@@ -117,6 +117,8 @@ static void drive(const cop_config *config, const cop_task *task, const parts *s
         for (int i = -ghosts; i < step->cells[a] + ghosts; i++)
             centre[i] = cop_cell_centre(&config->grid, task->level, a, task->cells.lo[a] + i);
         step->centre[a] = centre;
+        for (int i = -ghosts; a == 0 && i < step->cells[a] + ghosts; i++)
+            centre[i] += cop_centroid_shift(step->metric, i) * step->width[a];
     }
     step->time = task->time;
     step->source = config->forcing.has_source ? add_sources : NULL;
@@ -124,7 +126,6 @@ static void drive(const cop_config *config, const cop_task *task, const parts *s
     if (config->forcing.has_field)
         step->acceleration =
             find_acceleration(config, task, step->centre, task->workspace + start->acceleration);
-    cop_mark_walls(config, task, task->workspace + start->walls, step->wall);
 }
 
 cop_step cop_step_of(const cop_config *config, const cop_task *task)
@@ -140,6 +141,7 @@ cop_step cop_step_of(const cop_config *config, const cop_task *task)
         .next = task->next,
         .half = task->half,
         .workspace = task->workspace + start.kernels,
+        .metric = cop_level_metric(grid, task->level, task->cells.lo[0]),
     };
     memcpy(step.calm_layers, task->calm_layers, sizeof step.calm_layers);
     memcpy(step.face_flux, task->face_flux, sizeof step.face_flux);
@@ -150,6 +152,9 @@ cop_step cop_step_of(const cop_config *config, const cop_task *task)
     }
     if (config->forcing.is_driven)
         drive(config, task, &start, &step);
+    /* A mirror image does not close a curved wall. */
+    if (config->forcing.is_driven || grid->geometry != COP_CARTESIAN)
+        cop_mark_walls(config, task, task->workspace + start.walls, step.wall);
     return step;
 }
 

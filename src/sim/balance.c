@@ -53,6 +53,13 @@ size_t cop_balance_size(const cop_config *config, const int cells[3])
     return room.used;
 }
 
+/* The area of a cell's lower or upper face, times its width, over its volume. */
+static double opening(const balance *b, int axis, int column, int side)
+{
+    const cop_metric metric = b->step->metric;
+    return axis == 0 ? cop_area_of(metric, column + side) / cop_volume_of(metric, column) : 1;
+}
+
 static ptrdiff_t step_along(cop_field field, int axis)
 {
     return axis == 0 ? 1 : axis == 1 ? field.row : field.plane;
@@ -181,12 +188,22 @@ COP_INLINE cop_vec part_of(cop_vec share, cop_vec value)
     return cop_select(share > 0, share * value, 0.0);
 }
 
-/* What fluxes take from the cells in the step. */
+/* What fluxes through the cells' lower and upper faces along an axis take from them in the step. */
+COP_INLINE cop_vec net_flux(const balance *b, const run *r, int axis, cop_vec lower, cop_vec upper)
+{
+    for (int i = 0; axis == 0 && b->step->metric.geometry != COP_CARTESIAN && i < COP_LANES; i++) {
+        COP_LANE(lower, i) *= opening(b, 0, r->cell[0] + i, 0);
+        COP_LANE(upper, i) *= opening(b, 0, r->cell[0] + i, 1);
+    }
+    return b->lambda[axis] * (upper - lower);
+}
+
+/* The same along all axes. */
 COP_INLINE cop_vec outflow(const balance *b, const run *r, const cop_field flux[3], int v)
 {
     cop_vec sum = {0};
     for (int a = 0; a < b->dim; a++)
-        sum += b->lambda[a] * (from_field(r, flux[a], v, a, 1) - from_field(r, flux[a], v, a, 0));
+        sum += net_flux(b, r, a, from_field(r, flux[a], v, a, 0), from_field(r, flux[a], v, a, 1));
     return sum;
 }
 
@@ -200,7 +217,7 @@ COP_INLINE cop_vec faded_error(const balance *b, const run *r, int v, cop_vec st
             flux[side] =
                 part_of(r->share[a][side], from_field(r, b->full.flux[a], v, a, side) -
                                                from_field(r, b->central.flux[a], v, a, side));
-        damping += b->lambda[a] * (flux[1] - flux[0]);
+        damping += net_flux(b, r, a, flux[0], flux[1]);
     }
     const cop_vec residual = from_tile(r, &b->central.next, v) - steady;
     const cop_vec gain = residual + outflow(b, r, b->central.flux, v);
@@ -370,7 +387,9 @@ static void damp_at_jumps(const balance *b, int axis)
                     *cop_field_at(out, v, i, j, k) += flux[n % 2][v];
             cell[axis]--;
             for (int v = 0; n > 0 && (acts || acted) && v < b->nvar; v++)
-                add_to_cell(b, v, cell, b->lambda[axis] * (flux[1 - n % 2][v] - flux[n % 2][v]));
+                add_to_cell(b, v, cell,
+                            b->lambda[axis] * (opening(b, axis, cell[0], 0) * flux[1 - n % 2][v] -
+                                               opening(b, axis, cell[0], 1) * flux[n % 2][v]));
             acted = acts;
         }
     }

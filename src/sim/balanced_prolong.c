@@ -57,10 +57,11 @@ static void repair_family(const cop_rules *rules, const families *f, const int p
     cop_copy_cells(home, family, shape, rules->nvar);
 }
 
-static void correct_families(const cop_rules *rules, const families *f, cop_box parents)
+static void correct_families(const cop_rules *rules, const families *f, cop_box parents,
+                             cop_metric metric)
 {
     const cop_box children = cop_box_refine(parents, rules->dim);
-    cop_restrict_cells(f->steady_means, f->steady, parents, rules->nvar, rules->dim);
+    cop_restrict_cells(f->steady_means, f->steady, parents, rules->nvar, rules->dim, metric);
     COP_FOR_ROWS (children, j, k)
         correct_row(rules, f, children.hi[0], j, k);
     if (!rules->admissible(rules->context, f->flow.data, f->flow.var, (size_t)f->flow.var, NULL))
@@ -91,11 +92,11 @@ void cop_prolong_balanced(const cop_config *config, cop_equilibrium *equilibrium
     };
     cop_gather_equilibrium(equilibrium, task->level - 1, stencil, task->time, steady_stencil);
     cop_gather_equilibrium(equilibrium, task->level, children, task->time, f.steady);
-    cop_prolong(rules, f.flow, children, task->coarse, task->scratch);
-    cop_prolong(rules, f.guess, children, steady_stencil.data, task->scratch);
+    cop_prolong(rules, task->metric, f.flow, children, task->coarse, task->scratch);
+    cop_prolong(rules, task->metric, f.guess, children, steady_stencil.data, task->scratch);
     f.likeness =
         cop_find_likeness(config, f.parents, f.steady_parents, local, f.steady_means.data + coarse);
-    correct_families(rules, &f, local);
+    correct_families(rules, &f, local, cop_metric_from(task->metric, children.lo[0]));
     cop_copy_cells(task->fine, cop_field_from(f.flow, cop_box_from(task->box, children.lo).lo),
                    task->box, rules->nvar);
     free(memory);

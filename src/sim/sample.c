@@ -15,9 +15,9 @@ typedef struct {
     const cop_config *config;
     int level, points;
     double reach[3];
-    int along, count;
-    double place[BATCH];      /* of the cells along the line */
-    double x[MOST_POINTS][3]; /* of the points, across it */
+    int along, count, first, column; /* `column` is the line's, if it runs across x */
+    double place[BATCH];             /* of the cells along the line */
+    double x[MOST_POINTS][3];        /* of the points, across it */
     double primitive[COP_MAX_VARS][COLUMNS], conserved[COP_MAX_VARS][COLUMNS]; /* point, cell */
 } line;
 
@@ -32,6 +32,7 @@ static void start_line(line *cells, const cop_config *config, int level, int alo
     cells->points = means ? 1 << grid->dim : 1;
     cells->along = along;
     cells->count = count;
+    cells->first = first;
     for (int a = 0; a < 3; a++)
         cells->reach[a] = a < grid->dim ? offset * cop_cell_width(grid, level, a) : 0;
     for (int i = 0; i < count; i++)
@@ -46,6 +47,7 @@ static double offset_of(const line *cells, int point, int axis)
 /* Moves the line sideways so that it passes through `cell`. */
 static void move_line(line *cells, const int cell[3])
 {
+    cells->column = cell[0];
     for (int a = 0; a < 3; a++) {
         double centre = cop_cell_centre(&cells->config->grid, cells->level, a, cell[a]);
         for (int point = 0; point < cells->points; point++)
@@ -74,12 +76,23 @@ static void put(line *cells, int i, int point, const double *primitive)
             v < equations->nvar - equations->carried ? primitive[v] : tidy_scalar(primitive[v]);
 }
 
+/* What the mean by volume of the four points of cell i in r-z has beyond their plain mean. */
+static double tilt_of(const line *cells, int i, const double *values)
+{
+    const cop_metric metric = cop_level_metric(&cells->config->grid, cells->level, 0);
+    const double r = cop_radius_of(metric, cells->along == 0 ? cells->first + i : cells->column);
+    const ptrdiff_t next = cells->count;
+    return 0.25 * sqrt(2 * metric.mean_weight) / r *
+           ((values[next] - values[0]) + (values[3 * next] - values[2 * next]));
+}
+
 /* Stores the conserved means of the line's cells, `step` apart. */
 static void store_means(line *cells, double *means, ptrdiff_t step, ptrdiff_t var)
 {
     const cop_config *config = cells->config;
     const ptrdiff_t count = cells->count;
     const double weight = 1.0 / cells->points;
+    const bool tilted = cells->points > 1 && config->grid.geometry != COP_CARTESIAN;
     config->kernels->to_conserved(&config->equations, cells->primitive[0], cells->conserved[0],
                                   COLUMNS, (size_t)(count * cells->points));
     for (int v = 0; v < config->equations.nvar; v++)
@@ -88,7 +101,8 @@ static void store_means(line *cells, double *means, ptrdiff_t step, ptrdiff_t va
             double sum = cells->points == 1 ? values[0] : cop_square_sum(values, count, 2 * count);
             if (cells->points == MOST_POINTS)
                 sum += cop_square_sum(values + 4 * count, count, 2 * count);
-            means[v * var + i * step] = sum * weight + 0.0; /* never -0 */
+            means[v * var + i * step] =
+                sum * weight + (tilted ? tilt_of(cells, (int)i, values) : 0) + 0.0; /* never -0 */
         }
 }
 

@@ -28,7 +28,11 @@ def shortened(words):
     starts_run = any(word.endswith(".ini") for word in words) or "-r" in words
     if not starts_run:
         return words
-    if {"problems/tube.ini", "halves"} & set(words):  # to one end, where their hashes must agree
+    if words[1] == "problems/dmr.ini":
+        words = [*words, "amr.max_level=1"]
+    if "remnant.ini" in words:  # until the shock has passed the probe
+        return [*words, "amr.max_level=1", "time.end=600 * year", "output.picture_width=200"]
+    if {"sod.ini", "halves"} & set(words):  # to one end, where their hashes must agree
         return [*(word for word in words if not word.startswith("time.end")), "time.end=0.01"]
     return [*words, f"time.max_steps={2 if '-r' in words else 1}", "output.picture_width=200"]
 
@@ -82,9 +86,9 @@ def test_the_readme(follow, tmp_path):
 
 def test_the_tutorial(follow, tmp_path):
     printed = follow("docs/tutorial.md")
-    for name in re.findall(r"`(dmr_\S+)`", (ROOT / "docs/tutorial.md").read_text()):
-        assert (tmp_path / "output" / name).is_file()
-    for name in ("sod.png", "jet.png", "cloud.gif"):
+    for name in re.findall(r"`(sod_\S+)`", (ROOT / "docs/tutorial.md").read_text()):
+        assert (tmp_path / "sod" / name).is_file()
+    for name in ("sod.png", "jet.png", "cloud.gif", "remnant.png", "temperature.png"):
         assert (tmp_path / name).stat().st_size > 1000
 
     (search,) = (text for command, text in printed.items() if command.startswith("grep"))
@@ -95,3 +99,10 @@ def test_the_tutorial(follow, tmp_path):
         finest = list(csv.DictReader(table))[-1]
     assert float(finest["l1_order"]) > 4
     assert float(finest["drift"]) < 1e-12
+
+    with (tmp_path / "remnant" / "remnant_history.csv").open() as table:
+        first, *_, last = ({k: float(v) for k, v in row.items()} for row in csv.DictReader(table))
+    assert first["energy"] == pytest.approx(1e51, rel=0.1)
+    assert last["energy"] == pytest.approx(first["energy"], rel=1e-12)
+    assert first["thermal_energy"] < 1e48 and 3e50 < last["thermal_energy"] < 8e50
+    assert first["gauge"] == pytest.approx(1.4e-12) and last["gauge"] > 1e-8

@@ -269,7 +269,7 @@ static void refusals_name_a_value_that_works(void **state)
         {"mesh.cells=16,16,16|amr.max_level=19", "amr.max_level = 18 would", "amr.max_level=18"},
         {"amr.max_level=99", "from 0 to 26", NULL},
         {"mesh.cells=1e6,1e6", "p4est's limit", NULL},
-        {"mesh.cells=64", "two or three numbers", NULL},
+        {"mesh.cells=64 64 64 64", "two or three numbers", NULL},
         {"mesh.cells=64.5,64", "whole numbers", NULL},
         {"mesh.cells=32,32,32|mesh.lower=0,0", "needs 3 numbers", NULL},
         {"mesh.lower=5,0", "mesh.lower = 5,0 must lie below mesh.upper = 4 2 along x", NULL},

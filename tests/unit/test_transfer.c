@@ -53,7 +53,7 @@ static void prolong(family *f, int dim)
     const cop_rules rules = cone_rules(dim);
     double *scratch = cop_alloc_doubles(cop_prolong_scratch_size(&rules, COARSE));
     cop_box box = cop_cube(dim, FINE);
-    cop_prolong(&rules, cop_box_field(f->fine, box), box, f->coarse, scratch);
+    cop_prolong(&rules, (cop_metric){0}, cop_box_field(f->fine, box), box, f->coarse, scratch);
     free(scratch);
 }
 
@@ -72,7 +72,7 @@ static void children_are_admissible_and_conserve(void **state)
         cop_field mean = cop_box_field(back.coarse, parents);
         cop_field given =
             cop_field_from(cop_box_field(f.coarse, stencil), (int[]){2, 2, 2 * (dim - 2)});
-        cop_restrict_cells(mean, fine, parents, NVAR, dim);
+        cop_restrict_cells(mean, fine, parents, NVAR, dim, (cop_metric){0});
         for (int v = 0; v < NVAR; v++)
             COP_FOR_BOX (parents, i, j, k)
                 assert_true(
@@ -137,8 +137,9 @@ static int cells_changed_by_repair(int variable, double value, bool repairable)
         cells[i / CELLS][i % CELLS] = i < CELLS ? 1 : 0.5;
     cells[variable][5] = value;
     memcpy(before, cells, sizeof cells);
-    assert_int_equal(cop_repair_patch(&rules, &grid, grid.patch, (double *)cells, scratch),
-                     repairable);
+    assert_int_equal(
+        cop_repair_patch(&rules, &grid, (cop_key){0}, grid.patch, (double *)cells, scratch),
+        repairable);
     assert_int_equal(in_cone(NULL, (double *)cells, CELLS, CELLS, NULL), repairable);
     for (int v = 0; v < NVAR; v++)
         assert_true(fabs(total(cells[v], CELLS) - total(before[v], CELLS)) < 1e-11);

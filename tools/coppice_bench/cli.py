@@ -20,6 +20,7 @@ CASES: dict[str, Callable[[Campaign], None]] = {
     "vortex": vortex.time_to_error,
     "scalar": uniform.cost_of_scalar,
     "potential": uniform.cost_of_potential,
+    "rz": uniform.rate_in_rz,
     "paper": uniform.paper_preset,
     "integrators": uniform.against_runge_kutta,
     "overhead": adaptive.mesh_overhead,

@@ -106,6 +106,20 @@ def cost_of_potential(campaign: Campaign) -> None:
     cost_of(campaign, "a static potential", {"gravity.potential": point_mass})
 
 
+def rate_in_rz(campaign: Campaign) -> None:
+    """update rate in r-z over the Cartesian one, with each preset"""
+    edge = 128 if campaign.small else 512
+    smooth = "1 + 0.1 * cos(7 * x) * cos(9 * y)"
+    settings: Settings = {"initial.density": smooth, "initial.pressure": smooth}
+    settings |= {"mesh.cells": (edge, edge), "time.max_steps": 16}
+    for preset in ("sharp", "paper"):
+        case = campaign.case("formula", settings | {PRESET: preset})
+        jobs = {name: case.using({"mesh.geometry": name}) for name in ("cartesian", "cylindrical")}
+        results = campaign.compare(f"Smooth flow in r-z, {preset}, {grid(edge, 2)}", jobs, 3)
+        rates = ratios(results["cylindrical"], results["cartesian"], rate)
+        campaign.report(f"{preset}: update rate in r-z over the Cartesian one", rates)
+
+
 def paper_preset(campaign: Campaign) -> None:
     """speed of scheme.preset = paper, uniform and adaptive, beside the builds of --against"""
     cases = short_flows(campaign)

@@ -66,6 +66,8 @@ def _window(snapshot: Snapshot, view: View, axes: list[int]) -> tuple[Array, Arr
 
 def cut_plane(snapshot: Snapshot, view: View) -> Plane:
     """Slices show the cells as they are; for lines and gradients, coarse cells are interpolated."""
+    if snapshot.dim == 1:
+        raise ToolError(f"{snapshot.path} is one-dimensional: `line` plots it")
     axes = [a for a in range(3) if AXES[a] != view.normal]
     lower, upper = _window(snapshot, view, axes if snapshot.dim == 3 else [0, 1])
     level = snapshot.deepest
@@ -94,7 +96,7 @@ def cut_plane(snapshot: Snapshot, view: View) -> Plane:
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
     outlines = corner[seen][:, None, axes] + square * (far - corner)[seen][:, None, axes]
     (left, bottom), (right, top) = (first - width / 2)[axes], (last + width / 2)[axes]
-    labels = AXES.replace(view.normal, "")
+    labels = AXES.replace(view.normal, "") if snapshot.geometry == "cartesian" else "rz"
     values = values.reshape((high - low)[axes])
     return Plane(values, (left, right, bottom, top), labels, title, outlines)
 

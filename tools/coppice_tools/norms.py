@@ -51,10 +51,10 @@ def _measure(snapshots: Sequence[Snapshot], error_on: Callable[[int], Array]) ->
         leaves = _shared_leaves(snapshots, level)
         error = np.abs(error_on(level)) if leaves.any() else np.zeros(leaves.shape)
         edge = leaves & dilate(~leaves, BOUNDARY_CELLS, mesh.periodic)
-        volume = float(mesh.width(level).prod())
-        l1.append(float(error[leaves].sum()) * volume)
+        weighed = error * mesh.column_volumes(level)
+        l1.append(float(weighed[leaves].sum()))
         linf.append(float(error[leaves].max(initial=0)))
-        edge_l1 += float(error[edge].sum()) * volume
+        edge_l1 += float(weighed[edge].sum())
         edge_linf = max(edge_linf, float(error[edge].max(initial=0)))
     return Norms(sum(l1), max(linf), l1, linf, edge_l1, edge_linf)
 
@@ -76,7 +76,13 @@ class Reference:
         for axis, cells in enumerate(other.cells(other.max_level)):
             centres = (np.arange(cells) + 0.5) * (values.shape[axis] / cells) - 0.5
             values = resample(values, axis, centres, REFERENCE_ORDER, other.periodic[axis])
-        return lambda level: coarsen(values, 2 ** (other.max_level - level))
+        volumes = np.broadcast_to(other.column_volumes(other.max_level), values.shape)
+
+        def on_level(level: int) -> Array:
+            ratio = 2 ** (other.max_level - level)
+            return coarsen(values * volumes, ratio) / coarsen(volumes, ratio)
+
+        return on_level
 
     def norms(self, run: Snapshot) -> Norms:
         truth = self.on_levels_of(run)

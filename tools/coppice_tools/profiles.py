@@ -89,12 +89,16 @@ def radial_profile(
 ) -> Profile:
     """Volume-weighted means over shells one finest cell thick.
 
-    The centre is by default the origin if the domain holds it, else the middle of the domain. The
-    field `velocity_r` is the velocity away from it; `exact_velocity_r` is its exact counterpart.
+    The centre is by default the origin if the domain holds it, else the middle of the domain or
+    of its axis. The field `velocity_r` is the velocity away from it; `exact_velocity_r` is its
+    exact counterpart.
     """
     lower, upper = snapshot.lower, snapshot.upper
     holds_origin = (lower <= 0).all() and (upper >= 0).all()
-    origin = _point(snapshot, centre, 0 * lower if holds_origin else (lower + upper) / 2)
+    default = 0 * lower if holds_origin else (lower + upper) / 2
+    if snapshot.geometry != "cartesian":
+        default[0] = 0
+    origin = _point(snapshot, centre, default)
     radius = radius or float(np.maximum(upper - origin, origin - lower).min())
     nearest = np.linalg.norm(origin.clip(*snapshot.extents()) - origin, axis=1)
     blocks = np.flatnonzero(snapshot.leaf & (nearest < radius))
@@ -114,14 +118,15 @@ def radial_profile(
         values = np.einsum("ac,ca->c", parts, offset[inside]) / np.where(r > 0, r, 1)
     else:
         values = read(field)
-    volume = snapshot.widths[blocks].prod(axis=1).repeat(inside.sum(axis=1))
+    level = snapshot.level[blocks].repeat(inside.sum(axis=1))
+    volume = snapshot.volumes(level, offset[inside][:, 0] + origin[0])
     thickness = max(snapshot.width(snapshot.deepest).max(), radius / 2000)
     shells, shell = np.unique((r / thickness).astype(int), return_inverse=True)
-    least, greatest, smallest = (np.full(len(shells), end) for end in (np.inf, -np.inf, np.inf))
+    least, greatest, finest = (np.full(len(shells), end) for end in (np.inf, -np.inf, 0))
     np.minimum.at(least, shell, values)
     np.maximum.at(greatest, shell, values)
-    np.minimum.at(smallest, shell, volume)
-    unaveraged = _unaveraged(r, values, volume == smallest[shell], thickness / FINE_STEPS)
+    np.maximum.at(finest, shell, level)
+    unaveraged = _unaveraged(r, values, level == finest[shell], thickness / FINE_STEPS)
     r, values = (np.bincount(shell, q * volume) / np.bincount(shell, volume) for q in (r, values))
     return Profile("r", r, values, (least, greatest), unaveraged)
 

@@ -1,4 +1,4 @@
-"""A snapshot. Arrays are indexed [x, y] or [x, y, z].
+"""A snapshot. Arrays are indexed [x], [x, y] or [x, y, z].
 
 yt takes seconds to start, so it is loaded only for the fields that it derives.
 """
@@ -87,6 +87,7 @@ class Snapshot:
         self._file = self.path.absolute()  # for later reads, from any working directory
         parameters, blocks = _read_header(self.path)
         self.dim = int(parameters["dimensionality"])
+        self.geometry: str = parameters["geometry"]
         self.time = float(parameters["time"])
         axes = "xyz"[: self.dim]
         self.lower: Array = np.array([parameters[f"{a}min"] for a in axes])
@@ -118,7 +119,7 @@ class Snapshot:
         dataset = yt.load(self._file)
         # Derived fields such as vorticity need ghost cells, which yt gives only if periodic.
         dataset.force_periodicity()
-        if self.dim == 2:
+        if self.dim == 2 and self.geometry == "cartesian":
             _mend_magnitudes(dataset)
         return dataset
 
@@ -127,6 +128,21 @@ class Snapshot:
 
     def width(self, level: int) -> Array:
         return (self.upper - self.lower) / self.cells(level)
+
+    def volumes(self, level: int | Index, x: Array) -> Array:
+        """The volumes of the whole revolution of cells of a level, whose centres are at x."""
+        widths = self.width(0) / 2.0 ** np.asarray(level)[..., None]
+        area = {
+            "cartesian": np.ones_like(x),
+            "cylindrical": 2 * np.pi * x,
+            "spherical": 4 * np.pi * (x**2 + widths[..., 0] ** 2 / 12),
+        }[self.geometry]
+        return np.asarray(area * widths.prod(axis=-1))
+
+    def column_volumes(self, level: int) -> Array:
+        """The same for all cells of a level, shaped to multiply an array of them."""
+        x = self.lower[0] + (np.arange(self.cells(level)[0]) + 0.5) * self.width(level)[0]
+        return self.volumes(level, x).reshape(-1, *[1] * (self.dim - 1))
 
     @property
     def first_variable(self) -> str:
@@ -216,7 +232,13 @@ class Snapshot:
         for a in range(self.dim):
             centres = (np.arange(low[a], high[a]) + 0.5) / 2 - 0.5 - below[a]
             wraps = self.periodic[a] and above[a] - below[a] == cells[a]
-            values = resample(values, a, centres, order, wraps, 2 * points, points)
+            if a == 0 and order > 2 and self.geometry != "cartesian":  # r times a value is a mean
+                inner = self.lower[0] / self.width(level - 1)[0] + below[0] + 0.5
+                values = values * (inner + np.arange(len(values)))[:, None]
+                values = resample(values, a, centres, order, wraps, 2 * points, points)
+                values /= (inner + centres)[:, None]
+            else:
+                values = resample(values, a, centres, order, wraps, 2 * points, points)
         return values
 
 
