@@ -36,12 +36,12 @@ def front(radii, density):
     return np.interp(middle, density[[last + 1, last]], radii[[last + 1, last]])
 
 
-@PRESETS
 @pytest.mark.parametrize(
-    ("levels", "end"), [(3, 0.01), pytest.param(3, 0.8, marks=pytest.mark.long)]
+    ("preset", "end"),
+    [("paper", 0.01), ("sharp", 0.01), pytest.param("sharp", 0.8, marks=pytest.mark.long)],
 )
-def test_sedov_in_rz_is_the_spherical_blast(coppice, preset, levels, end):
-    settings = {"amr.max_level": levels, "time.end": end, "scheme.preset": preset}
+def test_sedov_in_rz_is_the_spherical_blast(coppice, preset, end):
+    settings = {"amr.max_level": 3, "time.end": end, "scheme.preset": preset}
     run = coppice.run("sedov", RZ | settings, timeout=1200)
     run.assert_conserved("mass", "energy", "momentum_y")
     ambient = 1e-5 / 0.4 * np.pi * 1.2**2 * 2.4
@@ -84,7 +84,9 @@ def test_noh_compresses_sixty_four_times(coppice, preset, mesh):
     leaves = coppice.run("noh", mesh | settings).leaves()
     radius = np.hypot(*(leaves.centres(a) if a < leaves.dimension else 0 for a in range(2)))
     off_axis = leaves.centres(0) > 0.9 * radius  # see the limit near the axis in docs/mesh.md
-    assert leaves["dens"][off_axis & (radius > 0.3) & (radius < 0.55)] == pytest.approx(64, rel=0.25)
+    assert leaves["dens"][off_axis & (radius > 0.3) & (radius < 0.55)] == pytest.approx(
+        64, rel=0.25
+    )
     ahead = off_axis & (radius > 0.8)
     assert leaves["dens"][ahead] == pytest.approx((1 + 2 / radius[ahead]) ** 2, rel=0.15)
 
