@@ -133,7 +133,8 @@ def test_a_potential_may_depend_on_the_time(coppice):
 
 SLOSH = box(
     2,
-    "physics.gravity = 0 -0.5\n[gravity]\npotential = -0.3 * exp(-hypot(x - 0.5, y - 0.4)^2 / 0.1)\n"
+    "physics.gravity = 0 -0.5\n"
+    "[gravity]\npotential = -0.3 * exp(-hypot(x - 0.5, y - 0.4)^2 / 0.1)\n"
     "[initial]\ndensity = 1\npressure = 1",
 )
 
