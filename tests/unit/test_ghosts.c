@@ -64,7 +64,7 @@ static void exchange(bench *b)
     b->states = cop_alloc((size_t)b->mesh->count, sizeof *b->states);
     for (int p = 0; p < b->mesh->count; p++)
         b->states[p] = b->mesh->patch[p].state;
-    b->moment = (cop_moment){b->plan, &b->rules, b->states, 0};
+    b->moment = (cop_moment){b->plan, &b->rules, b->states, 0, NULL};
     cop_exchange_start(&b->moment, 0);
     cop_exchange_wait(&b->moment);
 }
@@ -118,7 +118,8 @@ static void regrid(bench *b, const double *point)
 
 static cop_grid make_grid(int dim, int roots_x)
 {
-    cop_grid grid = {dim, PATCH, {roots_x, 2, dim - 1}, 2, {0, 0, 0}, {1.5, 1, 1}, {{0}}};
+    cop_grid grid = {dim,       PATCH,       {roots_x, 2, dim - 1}, 2,
+                     {0, 0, 0}, {1.5, 1, 1}, .boundary = {{0}}};
     for (int f = 0; f < 6; f++)
         grid.boundary[f / 2][f % 2] = COP_PROBLEM;
     return grid;
