@@ -243,7 +243,8 @@ def test_the_historys_own_columns_cannot_be_replaced(coppice):
 
 
 def test_the_manuals_examples_run(coppice):
-    examples = re.findall(r"```ini\n(.*?)```", (ROOT / "docs/formulas.md").read_text(), re.S)[2:]
+    _, page = (ROOT / "docs/formulas.md").read_text().split("## History columns and probes")
+    examples = re.findall(r"```ini\n(.*?)```", page, re.S)
     settings = {"problem.name": "explosion", "mesh.cells": (32, 32), "physics.scalars": 1}
     run = coppice.run("".join(examples), settings, "amr.max_level=1", "time.max_steps=2")
     assert run.history["cloud_mass"] == pytest.approx(run.history["scalar_00"], rel=1e-14)

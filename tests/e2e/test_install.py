@@ -62,7 +62,7 @@ def test_the_package_is_whole_and_points_nowhere_else(coppice, prefix):
 
     short = ["mesh.cells=32,16", "amr.max_level=1", "time.max_steps=2", *QUIET]
     installed = coppice.run(inputs / "dmr.ini", *short, program=prefix / "bin" / "coppice")
-    assert installed.hash == coppice.run("dmr", *short).hash
+    assert installed.hash == coppice.run("dmr", *short, preset=None).hash
 
 
 def test_the_example_problem_runs_and_resumes(coppice, prefix, tmp_path):

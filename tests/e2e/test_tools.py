@@ -113,7 +113,7 @@ def test_a_study_reports_the_errors_of_the_program(tools, coppice):
     assert [(row["series"], row["cells"]) for row in rows] == [
         (series, cells) for series in ("sfpif4", "rk3") for cells in ("32", "64")
     ]
-    direct = coppice.run("wave", *SOUND, *NEST, "scheme.integrator=rk3", "mesh.cells=64 64")
+    direct = coppice.run(WAVE, *SOUND, *NEST, "scheme.integrator=rk3", "mesh.cells=64 64")
     last = {name: float(rows[3][name]) for name in rows[3] if name.startswith("l")}
     assert last["l1"] == direct.summary["error_l1"]["density"]
     assert last["l1_order"] == pytest.approx(np.log2(float(rows[2]["l1"]) / last["l1"]))
