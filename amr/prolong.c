@@ -118,7 +118,8 @@ COP_INLINE cop_vec safe_share(const sheet *s, int dim, const double *w, const do
     }
     if (cop_bits(rough > 0) == 0)
         return cop_splat(1);
-    cop_vec centre = line[0][2], top = centre, bottom = centre, high = {0}, low = {0};
+    const cop_vec centre = carrier != NULL ? cop_load(w) / cop_load(carrier) : cop_load(w);
+    cop_vec top = centre, bottom = centre, high = {0}, low = {0};
     COP_EACH (a, dim) {
         top = cop_max(top, cop_max(line[a][1], line[a][3]));
         bottom = cop_min(bottom, cop_min(line[a][1], line[a][3]));
