@@ -12,7 +12,7 @@ void cop_print_help(FILE *out)
     fputs("Usage: coppice FILE.ini [section.key=value ...] [OPTION ...]\n"
           "       coppice -r CHECKPOINT [section.key=value ...] [OPTION ...]\n"
           "\n"
-          "Solves conservation laws to fourth order on an adaptive mesh, in 2D or 3D.\n"
+          "Solves conservation laws to fourth order on an adaptive mesh, in 1D to 3D.\n"
           "\n"
           "  -r CHECKPOINT  resume; a directory means its newest sound checkpoint\n"
           "  -d DIR         output directory, created if missing\n"

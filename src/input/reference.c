@@ -200,6 +200,6 @@ void cop_print_problems(FILE *out, const cop_extensions *extensions)
                    cop_format(&arena, "%s (refine_above %g, coarsen_below %g)",
                               or_empty(criterion->summary), criterion->refine_above,
                               criterion->coarsen_below));
-    print_item(out, "none", "only the regions are refined");
+    print_item(out, "none", "only regions and [refine] ask for refinement");
     cop_arena_free(&arena);
 }
