@@ -16,6 +16,12 @@ static inline double *cop_field_at(cop_field field, int v, int i, int j, int k)
     return field.data + (v * field.var + k * field.plane + j * field.row + i);
 }
 
+/* From a cell's address to that of the next along an axis. */
+static inline ptrdiff_t cop_field_step(cop_field field, int axis)
+{
+    return axis == 0 ? 1 : axis == 1 ? field.row : field.plane;
+}
+
 /* A view of `data` as a dense [variable][nz][ny][nx] array. */
 static inline cop_field cop_dense_field(double *data, int nx, int ny, int nz)
 {

@@ -62,6 +62,12 @@ static inline double cop_volume_of(cop_metric metric, int column)
     return cop_radial_power(metric.geometry, r);
 }
 
+/* The area of a column's lower or upper face, over its volume. */
+static inline double cop_opening_of(cop_metric metric, int column, int side)
+{
+    return cop_area_of(metric, column + side) / cop_volume_of(metric, column);
+}
+
 /* What turns such a volume into the measure of the revolution, per width^dim. */
 static inline double cop_revolution(cop_geometry geometry, double width)
 {

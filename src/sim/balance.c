@@ -7,6 +7,7 @@
 #include "amr/transfer.h"
 #include "base/vec.h"
 #include "src/sim/advance.h"
+#include "src/sim/jump_damping.h"
 #include "src/sim/likeness.h"
 #include "src/sim/steady_step.h"
 
@@ -53,18 +54,6 @@ size_t cop_balance_size(const cop_config *config, const int cells[3])
     return room.used;
 }
 
-/* The area of a cell's lower or upper face, times its width, over its volume. */
-static double opening(const balance *b, int axis, int column, int side)
-{
-    const cop_metric metric = b->step->metric;
-    return axis == 0 ? cop_area_of(metric, column + side) / cop_volume_of(metric, column) : 1;
-}
-
-static ptrdiff_t step_along(cop_field field, int axis)
-{
-    return axis == 0 ? 1 : axis == 1 ? field.row : field.plane;
-}
-
 static double *address(cop_field field, int v, const int cell[3])
 {
     return cop_field_at(field, v, cell[0], cell[1], cell[2]);
@@ -86,18 +75,10 @@ static bool has_departed(const balance *b)
     return false;
 }
 
-/* Faces are named by the cell above them. */
-static double likeness_at_face(const balance *b, int axis, const int face[3])
-{
-    const double *above = address(b->likeness, 0, face),
-                 *below = above - step_along(b->likeness, axis);
-    return *above < *below ? *above : *below;
-}
-
 /* The part of the equilibrium's damping flux that is undone at a face. */
 static double undone_damping(const balance *b, int axis, int v, const int face[3])
 {
-    const double share = likeness_at_face(b, axis, face);
+    const double share = cop_likeness_at_face(b->likeness, axis, face);
     return share > 0 ? share * (*address(b->full.flux[axis], v, face) -
                                 *address(b->central.flux[axis], v, face))
                      : 0;
@@ -112,7 +93,8 @@ static void redirect_scalars(const balance *b, int axis, const int face[3], doub
     double *flux = address(b->flux[axis], 0, face);
     const double undone = undone_damping(b, axis, 0, face), mass = flux[0] - undone;
     const double share = mass * flux[0] > 0 ? (mass / flux[0] < 1 ? mass / flux[0] : 1) : 0;
-    const double *above = address(b->start, 0, face), *below = above - step_along(b->start, axis);
+    const double *above = address(b->start, 0, face),
+                 *below = above - cop_field_step(b->start, axis);
     const double steady = *address(b->central.flux[axis], 0, face);
     for (int v = b->own; v < b->nvar; v++) {
         double *scalar = flux + v * b->flux[axis].var;
@@ -132,7 +114,7 @@ static void redirect_scalars(const balance *b, int axis, const int face[3], doub
 static void correct_handed_flux(const balance *b, int axis, const int face[3], double *handed,
                                 ptrdiff_t handed_var)
 {
-    const bool alike = likeness_at_face(b, axis, face) == 1;
+    const bool alike = cop_likeness_at_face(b->likeness, axis, face) == 1;
     for (int v = 0; v < b->own; v++)
         handed[v * handed_var] -=
             alike ? *address(b->full.flux[axis], v, face)
@@ -180,7 +162,8 @@ COP_INLINE void to_tile(const run *r, const cop_tiles *tiles, int v, cop_vec val
 
 COP_INLINE cop_vec from_field(const run *r, cop_field field, int v, int axis, int shift)
 {
-    return cop_load_some(address(field, v, r->cell) + shift * step_along(field, axis), r->count);
+    return cop_load_some(address(field, v, r->cell) + shift * cop_field_step(field, axis),
+                         r->count);
 }
 
 COP_INLINE cop_vec part_of(cop_vec share, cop_vec value)
@@ -192,8 +175,8 @@ COP_INLINE cop_vec part_of(cop_vec share, cop_vec value)
 COP_INLINE cop_vec net_flux(const balance *b, const run *r, int axis, cop_vec lower, cop_vec upper)
 {
     for (int i = 0; axis == 0 && b->step->metric.geometry != COP_CARTESIAN && i < COP_LANES; i++) {
-        COP_LANE(lower, i) *= opening(b, 0, r->cell[0] + i, 0);
-        COP_LANE(upper, i) *= opening(b, 0, r->cell[0] + i, 1);
+        COP_LANE(lower, i) *= cop_opening_of(b->step->metric, r->cell[0] + i, 0);
+        COP_LANE(upper, i) *= cop_opening_of(b->step->metric, r->cell[0] + i, 1);
     }
     return b->lambda[axis] * (upper - lower);
 }
@@ -307,94 +290,6 @@ static void correct_tile(const balance *b, int tile, const int corner[3])
         }
 }
 
-static void add_to_cell(const balance *b, int v, const int cell[3], double change)
-{
-    const cop_tiles *next = &b->step->next;
-    const int size = next->size;
-    double *tile = next->tile[(cell[2] / size * next->count[1] + cell[1] / size) * next->count[0] +
-                              cell[0] / size];
-    *cop_field_at(cop_patch_field(&b->config->grid, tile), v, cell[0] % size, cell[1] % size,
-                  cell[2] % size) += change;
-}
-
-/* 1 at a face with a jump of the equilibrium's first variable in its stencil, and 0 where that is
- * smooth. */
-static double jump_at_face(const balance *b, int axis, const int face[3])
-{
-    const ptrdiff_t s = step_along(b->steady, axis);
-    double jump = 0;
-    for (int shift = -2; shift <= 2; shift++) {
-        const double *e = address(b->steady, 0, face) + shift * s;
-        const double before = fabs(e[-s] - e[-2 * s]), after = fabs(e[s] - e[0]);
-        const double excess = fabs(e[0] - e[-s]) - (before < after ? before : after);
-        const double onset = 0.02 * (fabs(e[0]) + fabs(e[-s]));
-        if (excess > onset)
-            jump = fmax(jump, fmin((excess - onset) / (4 * onset), 1));
-    }
-    return jump;
-}
-
-static bool is_wall(const balance *b, int axis, const int face[3])
-{
-    const cop_field marks = b->step->wall[axis][face[axis] > 0];
-    int at[3] = {face[0], face[1], face[2]};
-    at[axis] = 0;
-    return face[axis] % b->cells.hi[axis] == 0 && marks.data != NULL && *address(marks, 0, at) != 0;
-}
-
-/* The fluxes that damp the departure from the equilibrium at a jump: in velocity for a momentum.
- * Returns false, with all of them 0, where there is no jump. */
-static bool damp_face(const balance *b, int axis, const int face[3], double *flux)
-{
-    const double jump = jump_at_face(b, axis, face);
-    memset(flux, 0, (size_t)b->nvar * sizeof *flux);
-    if (jump == 0 || is_wall(b, axis, face))
-        return false;
-    const double speed = jump * likeness_at_face(b, axis, face) * b->step->alpha[axis] / 4;
-    const double *carrier = address(b->steady, 0, face);
-    const ptrdiff_t s = step_along(b->steady, axis);
-    for (int v = 0; v < b->own; v++) {
-        const bool *odd = b->config->equations.variable[v].odd;
-        const double *u = address(b->start, v, face), *e = address(b->steady, v, face);
-        double above = u[0] - e[0], below = u[-s] - e[-s];
-        if (odd[0] || odd[1] || odd[2]) {
-            above *= fmin(carrier[0], carrier[-s]) / carrier[0];
-            below *= fmin(carrier[0], carrier[-s]) / carrier[-s];
-        }
-        flux[v] = speed * (below - above);
-    }
-    const double *upwind = address(b->start, 0, face) - (flux[0] > 0) * s;
-    for (int v = b->own; v < b->nvar; v++)
-        flux[v] = flux[0] * (upwind[v * b->start.var] / upwind[0]);
-    return true;
-}
-
-/* Wave splitting leaves a contact at rest undamped, and under SF-PIF and a force small waves would
- * grow at one that is held sharp. */
-static void damp_at_jumps(const balance *b, int axis)
-{
-    const cop_box plane = cop_box_face(b->cells, axis, 0);
-    COP_FOR_BOX (plane, i, j, k) {
-        double flux[2][COP_MAX_VARS]; /* at even and odd faces */
-        bool acted = false;
-        for (int n = 0; n <= b->cells.hi[axis]; n++) {
-            int cell[3] = {i, j, k};
-            cell[axis] = n;
-            const bool acts = damp_face(b, axis, cell, flux[n % 2]);
-            const cop_field out = b->step->face_flux[axis][n > 0];
-            if (acts && n % b->cells.hi[axis] == 0 && out.data != NULL)
-                for (int v = 0; v < b->nvar; v++)
-                    *cop_field_at(out, v, i, j, k) += flux[n % 2][v];
-            cell[axis]--;
-            for (int v = 0; n > 0 && (acts || acted) && v < b->nvar; v++)
-                add_to_cell(b, v, cell,
-                            b->lambda[axis] * (opening(b, axis, cell[0], 0) * flux[1 - n % 2][v] -
-                                               opening(b, axis, cell[0], 1) * flux[n % 2][v]));
-            acted = acts;
-        }
-    }
-}
-
 static void correct_cells(const balance *b)
 {
     const cop_config *config = b->config;
@@ -437,10 +332,7 @@ int64_t cop_advance_balanced(const cop_config *config, cop_equilibrium *equilibr
     }
     for (int a = 0; a < b.dim; a++)
         correct_faces(&b, a);
-    if (cop_is_single_step(config->scheme.integrator) &&
-        config->scheme.splitting == COP_WAVE_SPLITTING)
-        for (int a = 0; a < b.dim; a++)
-            damp_at_jumps(&b, a);
+    cop_damp_at_jumps(config, step, b.start, b.steady, b.likeness);
     correct_cells(&b);
     return limited_faces;
 }

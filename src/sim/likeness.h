@@ -13,4 +13,12 @@ size_t cop_likeness_scratch_size(const cop_config *config, cop_box box);
 cop_field cop_find_likeness(const cop_config *config, cop_field state, cop_field steady,
                             cop_box box, double *scratch);
 
+/* The lesser of those beside a face, which is named by the cell above it. */
+static inline double cop_likeness_at_face(cop_field likeness, int axis, const int face[3])
+{
+    const double *above = cop_field_from(likeness, face).data,
+                 *below = above - cop_field_step(likeness, axis);
+    return *above < *below ? *above : *below;
+}
+
 #endif

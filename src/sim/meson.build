@@ -12,6 +12,7 @@ sim_sources = files(
   'fault.c',
   'forcing.c',
   'foresight.c',
+  'jump_damping.c',
   'likeness.c',
   'openings.c',
   'operations.c',
