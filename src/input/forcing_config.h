@@ -15,6 +15,7 @@ typedef struct {
     cop_evaluator *rates[COP_ARRANGEMENTS];        /* of the variables `rated` */
     cop_evaluator *equilibrium;                    /* the primitive variables, of place alone */
     int rated[COP_MAX_VARS], rated_count;
+    bool equilibrium_varies[3]; /* some of its formulas depend on that coordinate */
 
     bool potential_moves; /* the formula depends on the time, so it acts as a source */
     bool has_field;       /* some potential does not */

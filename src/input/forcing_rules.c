@@ -101,6 +101,10 @@ static void compile_equilibrium(cop_config *config, cop_error *error)
         cop_formula_set_create(&config->setup, COP_AS_RELEASE_1, &(cop_error){0});
     config->forcing.equilibrium = cop_compile_formulas(set, found, nvar, COP_OF_PLACE, 0, error);
     cop_formula_set_destroy(set);
+    for (int v = 0; v < nvar && error->status == COP_OK; v++)
+        for (int a = 0; a < config->grid.dim; a++)
+            config->forcing.equilibrium_varies[a] |=
+                cop_evaluator_inputs(config->forcing.equilibrium, v) >> a & 1;
     const bool weighs_means = config->grid.geometry != COP_CARTESIAN && config->grid.max_level > 0;
     for (int v = 0; weighs_means && v < nvar && error->status == COP_OK; v++)
         if (cop_evaluator_inputs(config->forcing.equilibrium, v) & 1)

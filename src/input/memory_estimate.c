@@ -16,6 +16,34 @@ static double state_copies(const cop_config *config)
                                     config->grid.max_level > 0);
 }
 
+/* Doubles for each cell in the accelerations that blocks keep, with their ghosts. The blocks of a
+ * refined mesh are taken to be two patches wide. */
+static double kept_acceleration(const cop_config *config)
+{
+    const cop_grid *grid = &config->grid;
+    if (!config->forcing.has_field || (grid->dim == 3 && !config->forcing.field_is_slow))
+        return 0;
+    int cells[3];
+    cop_best_block(grid->dim, cells);
+    for (int a = 0; a < grid->dim; a++) {
+        const int most = grid->max_level > 0 ? 2 : grid->roots[a];
+        cells[a] = grid->patch * cop_max_int(1, cop_min_int(cells[a] / grid->patch, most));
+    }
+    const int ghosts = cop_ghost_layers(&config->scheme, grid->max_level > 0);
+    return (double)cop_block_layout(grid->dim, grid->dim, cells, ghosts).size /
+           (cells[0] * cells[1] * cells[2]);
+}
+
+/* Copies of the state in the equilibrium's cells, of which one patch serves all along an axis that
+ * its formulas ignore. */
+static double equilibrium_copies(const cop_config *config)
+{
+    double copies = config->forcing.equilibrium != NULL;
+    for (int a = 0; a < config->grid.dim; a++)
+        copies /= config->forcing.equilibrium_varies[a] ? 1 : config->grid.roots[a];
+    return copies;
+}
+
 /* The cells of `level` in the part of the domain that lies in `extent`, or in all of it. */
 static double cells_within(const cop_grid *grid, int level, const cop_extent *extent)
 {
@@ -39,7 +67,9 @@ cop_memory_estimate cop_estimate_memory(const cop_config *config)
         added = fmax(added, cells_within(grid, region->level, &region->extent) -
                                 cells_within(grid, 0, &region->extent));
     }
-    double per_cell = state_copies(config) * config->equations.nvar * sizeof(double);
+    const double copies = state_copies(config) + equilibrium_copies(config);
+    const double per_cell =
+        (copies * config->equations.nvar + kept_acceleration(config)) * sizeof(double);
     return (cop_memory_estimate){per_cell, per_cell * (cells_within(grid, 0, NULL) + added),
                                  per_cell * cells_within(grid, grid->max_level, NULL),
                                  cop_tree_bytes(grid)};

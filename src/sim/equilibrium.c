@@ -22,7 +22,6 @@ struct cop_equilibrium {
     const cop_config *config;
     cop_rules rules;
     cop_config as_problem; /* the same run, with the equilibrium for its initial and inflow data */
-    bool varies[3];
     COP_LIST(tile) tiles;
     cop_key_map numbers; /* of the tiles */
 };
@@ -43,8 +42,6 @@ cop_equilibrium *cop_equilibrium_create(const cop_config *config, const cop_rule
     self->as_problem.setup.data = config->forcing.equilibrium;
     self->as_problem.setup.has_exact = false;
     self->as_problem.arrays = NULL;
-    for (int a = 0; a < 3; a++)
-        self->varies[a] = cop_equilibrium_varies(config, a);
     return self;
 }
 
@@ -98,7 +95,7 @@ static cop_field cells_of(cop_equilibrium *self, cop_key key)
     const cop_grid *grid = &self->config->grid;
     cop_key_wrap(grid, &key);
     for (int a = 0; a < 3; a++)
-        key.index[a] = self->varies[a] ? key.index[a] : 0;
+        key.index[a] = self->config->forcing.equilibrium_varies[a] ? key.index[a] : 0;
     double *cells = look_up(self, key, NULL);
     if (cells == NULL) {
         double *fresh = cop_alloc_doubles((size_t)self->rules.nvar * cop_patch_cells(grid));

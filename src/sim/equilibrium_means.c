@@ -20,14 +20,6 @@ typedef struct {
     double primitive[COP_MAX_VARS][MOST_POINTS], values[COP_MAX_VARS][MOST_POINTS];
 } sampler;
 
-bool cop_equilibrium_varies(const cop_config *config, int axis)
-{
-    cop_input_set inputs = 0;
-    for (int v = 0; v < config->equations.nvar; v++)
-        inputs |= cop_evaluator_inputs(config->forcing.equilibrium, v);
-    return axis < config->grid.dim && (inputs >> axis & 1);
-}
-
 static int sample_lattice(sampler *s)
 {
     double x[3][MOST_POINTS], *outputs[COP_MAX_VARS];
@@ -171,7 +163,7 @@ void cop_average_equilibrium(const cop_config *config, int level, cop_box box, c
     s->config = config;
     s->nvar = config->equations.nvar;
     for (int a = 0; a < 3; a++)
-        s->axes += s->varies[a] = cop_equilibrium_varies(config, a);
+        s->axes += s->varies[a] = config->forcing.equilibrium_varies[a];
     const cop_box cells = cop_box_from(box, box.lo);
     COP_FOR_BOX (cells, i, j, k) {
         const int like[3] = {i * s->varies[0], j * s->varies[1], k * s->varies[2]};

@@ -4,9 +4,6 @@
 
 #include "src/input/config.h"
 
-/* Whether any of the formulas depends on that coordinate. */
-bool cop_equilibrium_varies(const cop_config *config, int axis);
-
 /* Gives each cell of a box the mean of the conserved variables at the centres of the finest cells
  * in it, to round-off, so that a level is the restriction of the next. `out` is counted from the
  * box's lower corner. */
