@@ -30,8 +30,12 @@
  *
  *     COP_HAS_SOURCE   void system_source(const C *, const cop_vec *u, cop_vec *s);
  *
- *     COP_HAS_FORCE    the source of an acceleration g; linear in g and in u
+ *     COP_HAS_FORCE    the source of an acceleration g; linear in g and u, and 0 if done thrice
  *         void system_force(const C *, const cop_vec *g, const cop_vec *u, cop_vec *s);
+ *
+ *     COP_HAS_HEAT     with that, keeps WENO's fields apart in gas that is cold beside g dt
+ *         void system_warm(const C *, cop_vec speed_squared, cop_vec *w);
+ *         Adds the density times that to the pressure.
  *
  *     COP_HAS_GEOMETRY    lets x be a radius, in 1D or 2D
  *         enum { COP_RADIAL = ... };  the momentum along x, the only variable that is odd in x
@@ -66,6 +70,7 @@ const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
                                  .advance = cop_step_block,
                                  .sound_speeds = cop_cells_sound_speeds,
                                  .add_source = COP_OWN_SOURCE ? cop_cells_add_source : NULL,
-                                 .add_force = COP_FEELS_FORCE ? cop_cells_add_force : NULL};
+                                 .add_force = COP_FEELS_FORCE ? cop_cells_add_force : NULL,
+                                 .kick = COP_FEELS_FORCE ? cop_kick_cells : NULL};
 
 #endif

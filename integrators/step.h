@@ -34,6 +34,9 @@ typedef struct {
     cop_split_state split_state;
     cop_positivity positivity;
     double smooth_below; /* 0 for nonlinear weights everywhere */
+    /* A Runge-Kutta stage leaves out the force on each cell's own state, and its caller applies
+     * that with cop_kernels.kick. */
+    bool kicks_between_stages;
 } cop_scheme;
 
 /* Whether faces choose between linear and nonlinear weights, or give each field a speed. */
@@ -138,6 +141,9 @@ typedef struct {
     void (*add_force)(const cop_equations *, const double *acceleration, const double *conserved,
                       double *rate, ptrdiff_t stride, size_t count);
     bool has_geometry; /* serves any cop_geometry, not only the Cartesian one */
+    /* Lets such an acceleration, with a stride of its own, act alone for a time of either sign. */
+    void (*kick)(const cop_equations *, const double *acceleration, ptrdiff_t acceleration_stride,
+                 double duration, double *conserved, ptrdiff_t stride, size_t count);
 } cop_kernels;
 
 /* Whether these kernels can run these equations. */

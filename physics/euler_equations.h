@@ -12,6 +12,7 @@
 #define COP_HAS_WAVES
 #define COP_HAS_WAVE_SPEEDS
 #define COP_HAS_FORCE
+#define COP_HAS_HEAT
 #define COP_HAS_TIDY
 
 typedef cop_euler_constants ideal_gas;
@@ -81,6 +82,12 @@ COP_INLINE void system_force(const ideal_gas *gas, const cop_vec *g, const cop_v
     COP_EACH (a, COP_DIM)
         s[MOMENTUM + a] = u[MASS] * g[a];
     s[ENERGY] = cop_dot(COP_DIM, u + MOMENTUM, g);
+}
+
+COP_INLINE void system_warm(const ideal_gas *gas, cop_vec speed_squared, cop_vec *w)
+{
+    (void)gas;
+    w[PRESSURE] = cop_fma(w[DENSITY], speed_squared, w[PRESSURE]);
 }
 
 #ifdef COP_HAS_GEOMETRY

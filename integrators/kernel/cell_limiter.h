@@ -106,7 +106,7 @@ COP_STAGE void cop_find_bad_cells(cop_sweep *sw, int slab)
         if (sw->depth[COP_RING_GAIN]) {
             COP_FOR_OWN (v)
                 next[v] += cop_ring_get(at, COP_RING_GAIN, v);
-            good |= cop_is_sound(eq, next);
+            good |= cop_settle_work(sw, at, next);
         }
         if (__builtin_expect((~cop_bits(good) & cop_lanes_within(at, 0, sw->cells[0])) != 0, 0))
             cop_find_shares(sw, at.i, at.j, slab, good == 0);

@@ -2,6 +2,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_SPEEDS_H
 #define COP_INTEGRATORS_KERNEL_SPEEDS_H
 
+#include "integrators/kernel/forces.h"
 #include "integrators/kernel/geometry.h"
 
 /* Keeps 1/alpha finite where nothing moves. */
@@ -63,6 +64,20 @@ COP_INLINE cop_mask cop_is_level(cop_cursor at)
     return same;
 }
 
+/* The pressure, with what a force blurs of it. */
+COP_INLINE cop_vec cop_pressure_scale(cop_cursor at)
+{
+#ifdef COP_HAS_WAVE_SPEEDS
+    if (cop_blurs_heat(at.sweep)) {
+        cop_state w;
+        cop_get_primitive(at, w);
+        cop_add_blur(at, at, w);
+        return system_pressure(&at.sweep->law.constants, w);
+    }
+#endif
+    return cop_ring_get(at, COP_RING_SPEED, COP_PRESSURE);
+}
+
 /* The shock sensor: 0 where the pressure is smooth along every axis, and 1 at a jump. Slow waves
  * along a shock need the fast ones' damping, or they grow into carbuncles. It is -1 in level cells,
  * if the sweep leaves those still. */
@@ -74,7 +89,7 @@ COP_STAGE void cop_find_shocks(const cop_sweep *restrict sw, int slab)
         COP_FOR_AXES (a)
             bend = cop_max(bend,
                            cop_abs(cop_second_difference(at, a, 1, COP_RING_SPEED, COP_PRESSURE)));
-        cop_vec shock = bend / cop_ring_get(at, COP_RING_SPEED, COP_PRESSURE) - onset;
+        cop_vec shock = bend / cop_pressure_scale(at) - onset;
         shock = cop_min(cop_max(shock * (1 / (full - onset)), cop_splat(0.0)), cop_splat(1.0));
         if (sw->keeps_still && cop_bits(bend == 0))
             shock = cop_select(cop_is_level(at), -1.0, shock);

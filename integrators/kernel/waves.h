@@ -21,7 +21,8 @@ COP_INLINE void cop_split_jump(cop_cursor at, int axis, int n, cop_vec per_alpha
 #ifdef COP_HAS_WAVES
 typedef system_waves cop_wave_basis;
 
-/* The eigenvectors at the mean of the primitive variables beside the upper face. */
+/* The eigenvectors at the mean of the primitive variables beside the upper face. In gas colder than
+ * a force's blur, they would split the flux into huge sound waves that WENO does not let cancel. */
 COP_INLINE void cop_find_basis(cop_cursor at, int axis, cop_vec alpha, cop_wave_basis *basis)
 {
     (void)alpha;
@@ -30,6 +31,8 @@ COP_INLINE void cop_find_basis(cop_cursor at, int axis, cop_vec alpha, cop_wave_
     cop_get_primitive(cop_shifted(at, axis, 1), right);
     COP_FOR_OWN (v)
         left[v] = 0.5 * (left[v] + right[v]);
+    if (cop_blurs_heat(at.sweep))
+        cop_add_blur(at, cop_shifted(at, axis, 1), left);
     system_find_waves(&at.sweep->law.constants, axis, left, basis);
 }
 

@@ -140,6 +140,9 @@ void cop_resolve_forcing(cop_reader *reader)
         problem->potential != NULL || (forcing->acceleration[COP_IN_A_ROW] != NULL &&
                                        cop_evaluator_is_slow(forcing->acceleration[COP_IN_A_ROW]));
     forcing->has_force = forcing->has_field || has_uniform_gravity(config);
+    /* Plain stages keep an equilibrium, and kicked ones would not. */
+    config->scheme.kicks_between_stages = forcing->has_force && forcing->equilibrium == NULL &&
+                                          !cop_is_single_step(config->scheme.integrator);
     forcing->has_source =
         forcing->rated_count > 0 || forcing->potential_moves || problem->source != NULL;
     forcing->source_varies |=

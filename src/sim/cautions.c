@@ -83,17 +83,38 @@ static bool warn_of_lost_source(FILE *out, const cop_simulation *simulation)
 {
     if (simulation->timeline.limited_sources == 0)
         return false;
+    const cop_config *config = simulation->config;
+    const bool sourced = config->forcing.has_source || config->kernels->add_source != NULL;
+    warn(out, "by t = %.6g %s%s%s; the summary's limited_sources counts them",
+         simulation->timeline.time,
+         sourced ? "a source has asked for more than some cells could bear, and was cut" : "",
+         sourced && config->forcing.has_force ? ", or " : "",
+         config->forcing.has_force ? "some cells have had less heat than the error in the force's "
+                                     "work, so their pressure needs a shorter time.dt"
+                                   : "");
+    return true;
+}
+
+/* The face limiter compares with an update that knows nothing of the force. */
+static bool warn_of_limited_fall(FILE *out, const cop_simulation *simulation)
+{
+    const cop_config *config = simulation->config;
+    const cop_timeline *timeline = &simulation->timeline;
+    if (!config->forcing.has_force || config->scheme.positivity != COP_LIMIT_FACES ||
+        config->scheme.kicks_between_stages || timeline->limited_faces == 0 ||
+        simulation->stepper->whole.speeds.pace * timeline->dt < 0.5)
+        return false;
     warn(out,
-         "by t = %.6g a source has asked for more than some cells could bear, and was cut; the "
-         "summary's limited_sources counts them",
-         simulation->timeline.time);
+         "at t = %.6g some gas gains more than its speed of sound in a step, and "
+         "scheme.positivity = faces smears such gas; cells would not",
+         timeline->time);
     return true;
 }
 
 void cop_print_step_cautions(FILE *out, const cop_simulation *simulation, unsigned *told)
 {
     bool (*const warnings[])(FILE *, const cop_simulation *) = {
-        warn_of_endless_run, warn_of_outrun_source, warn_of_lost_source};
+        warn_of_endless_run, warn_of_outrun_source, warn_of_lost_source, warn_of_limited_fall};
     for (unsigned n = 0; n < sizeof warnings / sizeof *warnings; n++)
         if (!(*told >> n & 1) && warnings[n](out, simulation))
             *told |= 1U << n;

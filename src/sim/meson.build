@@ -21,6 +21,7 @@ sim_sources = files(
   'scales.c',
   'signals.c',
   'simulation.c',
+  'stages.c',
   'steady_step.c',
   'stiffness.c',
   'walls.c',

@@ -8,6 +8,7 @@
 #include "src/sim/regions.h"
 #include "src/sim/sample.h"
 #include "src/sim/signals.h"
+#include "src/sim/stages.h"
 #include "src/sim/stiffness.h"
 #include "src/sim/walls.h"
 
@@ -60,9 +61,8 @@ static void finish(const void *context, int patch, int stage, double *result, do
     const cop_simulation *simulation = context;
     const cop_config *config = simulation->config;
     const cop_mesh *mesh = simulation->mesh;
-    cop_combine_stage(cop_stages(config->scheme.integrator, &(int){0}) + stage,
-                      mesh->patch[patch].state, result, kept,
-                      (size_t)mesh->nvar * cop_patch_cells(&mesh->grid));
+    cop_finish_stage(config, mesh->patch[patch].key, stage, simulation->trial_dt,
+                     mesh->patch[patch].state, result, kept);
     int spoil_step = config->debug.spoil_step;
     if (spoil_step >= 0 && simulation->timeline.step >= spoil_step &&
         mesh->first + patch == mesh->total - 1)

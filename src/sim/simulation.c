@@ -180,6 +180,7 @@ static bool take_step(cop_simulation *simulation, double dt, double until, cop_e
         bool lands = start + dt * (1 + sliver) >= until;
         dt = lands ? until - start : dt;
         const double end = lands ? until : start + dt;
+        simulation->trial_dt = dt;
         simulation->cautious = failures > 0;
         const cop_step_report report = cop_try_step(simulation->stepper, start, dt, end);
         if (report.outcome == COP_STEP_TAKEN) {

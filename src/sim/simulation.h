@@ -28,6 +28,7 @@ typedef struct {
     double scale[COP_MAX_VARS]; /* see cop_cells; renewed before each regrid */
     struct cop_stepper *stepper;
     struct cop_equilibrium *equilibrium; /* NULL if there is none */
+    double trial_dt;                     /* of the step that is being tried */
     bool cautious;                       /* while a failed step is taken again */
     cop_key_map openings;                /* see openings.h */
     /* Whether a scalar outside [0, 1] is refused: in the cells while they are initial data, and in

@@ -249,7 +249,7 @@ static double follow_patch(const cop_config *config, cop_key key, const double *
     return pace > least ? pace : 0;
 }
 
-/* The errors of a step that gains more speed than sound has would swamp the gas's heat; a forward
+/* The errors of a step that gains more speed than sound has would swamp the gas's heat; a plain
  * Euler stage even borrows from it. One very cold cell must not stall the run, though. */
 static double follow_force(const cop_config *config, cop_key key, const double *state,
                            const cop_patch_notes *notes, double pull)
@@ -270,7 +270,8 @@ static double follow_force(const cop_config *config, cop_key key, const double *
     const double *g = notes->acceleration;
     const double pace = fmin(0.5 * sqrt(g[0] * g[0] + g[1] * g[1] + g[2] * g[2]) / sound,
                              64 * sqrt(ldexp(pull, key.level)));
-    return cop_is_single_step(config->scheme.integrator) ? pace : 4 * pace;
+    const cop_scheme *scheme = &config->scheme;
+    return cop_is_single_step(scheme->integrator) || scheme->kicks_between_stages ? pace : 4 * pace;
 }
 
 static void note_strongest(const cop_config *config, cop_key key, cop_patch_notes *notes)

@@ -117,6 +117,57 @@ def test_it_does_so_with_a_fixed_step_and_a_potential_without_a_seam(coppice, pr
     assert "warning" not in run.stderr
 
 
+STRIP = {
+    "mesh.cells": (16, 64),
+    "mesh.upper": (0.25, 1),
+    "exact.density": "1 + (0.6 + 0.4 * cos(8*pi*x)) * exp(-wrap(y - 0.5 + t^2 / 2, 1)^2 / 0.02)",
+}
+
+
+@pytest.mark.parametrize("scheme", schemes("paper-sfpif4", "sharp-sfpif4", "sharp-rk4"))
+@pytest.mark.parametrize(("p0", "dt"), [(1e-6, 0.006), (1e-9, "none"), (1e-12, 0.004)])
+def test_it_does_so_however_cold_and_warns_if_the_pressure_is_lost(coppice, p0, dt, scheme):
+    run = coppice.run(FREE_FALL, STRIP, {"constants.p0": p0, "time.dt": dt}, scheme, *QUIET)
+    errors = run.summary["error_linf"]
+    assert errors["density"] < 2e-3
+    run.assert_conserved("mass", tolerance=1e-13)
+    if scheme["scheme.integrator"].startswith("rk"):
+        assert errors["pressure"] < 1e-14
+        assert not run.stderr
+    else:
+        assert errors["pressure"] < p0 or "less heat than the error" in run.stderr
+
+
+@pytest.mark.parametrize("scheme", schemes("paper-sfpif4"))
+def test_it_does_so_across_levels(coppice, scheme):
+    levels = {"amr.max_level": 1, "amr.criterion": "none", "amr.region1": "1 0 0 0 1 0.25 1"}
+    run = coppice.run(FREE_FALL, STRIP, levels, "constants.p0=1e-9", scheme, *QUIET)
+    assert run.summary["error_linf"]["density"] < 2e-3
+
+
+def test_the_face_limiter_is_warned_of_in_cold_falling_gas(coppice):
+    settings = {"scheme.positivity": "faces", "time.dt": 0.004, "time.end": 0.4}
+    assert "cells would not" in coppice.run(FREE_FALL, STRIP, settings, *QUIET).stderr
+
+
+@pytest.mark.parametrize(("integrator", "order"), [("rk3", 3), ("rk4", 4)])
+def test_runge_kutta_keeps_its_order_in_time_under_a_force(coppice, integrator, order):
+    text = (
+        "problem.name = formula\nmesh.cells = 16 16\nboundary.x = periodic\nboundary.y = periodic\n"
+        "scheme.splitting = global\nscheme.smooth_below = 1\nphysics.gravity = 3 4\n"
+        "gravity.potential = 0.3 * sin(2 * pi * x) * cos(2 * pi * y)\n"
+        "[initial]\ndensity = 1 + 0.2 * sin(2 * pi * y)\npressure = 1\n"
+        "velocity_x = 2\nvelocity_y = 2\n"
+    )
+    settings = {"scheme.integrator": integrator, "time.end": 0.04, "output.precision": "double"}
+    pressures = [
+        coppice.run(text, settings, {"time.dt": 0.04 / n}, "output.pictures=false").leaves()["pres"]
+        for n in (8, 16, 32)
+    ]
+    coarse, fine = np.abs(np.diff(pressures, axis=0)).reshape(2, -1).mean(axis=1)
+    assert np.log2(coarse / fine) > order - 0.2
+
+
 def test_a_potential_may_depend_on_the_time(coppice):
     swing = {
         "physics.gravity": 0,
@@ -183,6 +234,22 @@ def test_the_limiter_follows_the_forces_unless_it_is_given(coppice):
     assert chosen("physics.gravity=0") == "faces"
     assert chosen("physics.gravity=0", "source.mass=1") == "cells"
     assert chosen("scheme.positivity=faces") == "faces"
+
+
+def test_the_memory_estimate_counts_what_is_kept_of_a_potential_and_an_equilibrium(coppice):
+    mesh = {"mesh.cells": (256, 256), "mesh.patch": 16}
+
+    def per_cell(*overrides):
+        printed = coppice.run(ATMOSPHERE, "-n", mesh, *overrides).stdout
+        return int(re.search(r"at (\d+) bytes a cell", printed)[1])
+
+    def steady(formula):
+        return per_cell({"equilibrium.density": formula, "equilibrium.pressure": formula})
+
+    plain = per_cell()
+    assert 2 * 8 < per_cell("gravity.potential=x * y") - plain < 3 * 8
+    assert steady("exp(-y) + 1e-20 * x") - plain == 4 * 8
+    assert steady("exp(-y)") - plain == 4 * 8 / 16
 
 
 @LONG
