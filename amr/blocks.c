@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCKS_PER_THREAD = 4, BLOCKS_PER_TICK = 16 };
+enum { BLOCKS_PER_THREAD = 3, BLOCKS_PER_TICK = 16 };
 
 typedef struct {
     const cop_mesh *mesh;
@@ -74,11 +74,29 @@ static int by_level_and_curve(const void *first, const void *second)
     return a->level != b->level ? b->level - a->level : (int)(a->patch - b->patch);
 }
 
-static int by_level_and_size(const void *first, const void *second)
+typedef struct {
+    int number, patches;
+} job;
+
+static int by_falling_size(const void *first, const void *second)
 {
-    const cop_block *a = first, *b = second;
-    return a->level == b->level && a->count != b->count ? b->count - a->count
-                                                        : by_level_and_curve(a, b);
+    const job *a = first, *b = second;
+    return a->patches != b->patches ? b->patches - a->patches : a->number - b->number;
+}
+
+static int *make_queue(const cop_blocks *blocks, int threads)
+{
+    const size_t count = (size_t)blocks->count;
+    job *jobs = cop_alloc(count, sizeof *jobs);
+    for (int b = 0; b < blocks->count; b++)
+        jobs[b] = (job){b, blocks->block[b].count};
+    if (threads > 1)
+        qsort(jobs, count, sizeof *jobs, by_falling_size);
+    int *queue = cop_alloc(count, sizeof *queue);
+    for (size_t n = 0; n < count; n++)
+        queue[n] = jobs[n].number;
+    free(jobs);
+    return queue;
 }
 
 static joiner make_joiner(const cop_mesh *mesh, cop_schedule schedule, const int most_cells[3],
@@ -108,7 +126,8 @@ cop_blocks cop_blocks_create(const cop_mesh *mesh, cop_schedule schedule, const 
                              int threads)
 {
     size_t count = (size_t)mesh->count;
-    cop_blocks blocks = {cop_alloc(count, sizeof(cop_block)), 0, cop_alloc(count, sizeof(int))};
+    cop_blocks blocks = {.block = cop_alloc(count, sizeof(cop_block)),
+                         .patches = cop_alloc(count, sizeof(int))};
     joiner join = make_joiner(mesh, schedule, most_cells, threads);
     int *unsorted = cop_alloc(count, sizeof *unsorted), *next = unsorted;
     for (int p = 0; p < mesh->count; p++) {
@@ -120,8 +139,8 @@ cop_blocks cop_blocks_create(const cop_mesh *mesh, cop_schedule schedule, const 
         next += block.count;
         blocks.block[blocks.count++] = block;
     }
-    qsort(blocks.block, (size_t)blocks.count, sizeof *blocks.block,
-          threads > 1 ? by_level_and_size : by_level_and_curve);
+    qsort(blocks.block, (size_t)blocks.count, sizeof *blocks.block, by_level_and_curve);
+    blocks.queue = make_queue(&blocks, threads);
     next = blocks.patches;
     for (cop_block *block = blocks.block; block < blocks.block + blocks.count; block++) {
         block->patch = memcpy(next, block->patch, (size_t)block->count * sizeof *next);
@@ -144,5 +163,6 @@ void cop_blocks_clear(cop_blocks *blocks)
 {
     free(blocks->block);
     free(blocks->patches);
+    free(blocks->queue);
     *blocks = (cop_blocks){0};
 }

@@ -13,13 +13,14 @@ typedef struct {
     const int *patch; /* their numbers, x fastest */
 } cop_block;
 
-/* Every local patch is in one block. The finest level comes first. Within a level, one thread
- * follows the curve, which keeps neighbours in cache; several start with the large blocks, so that
- * they finish together. */
+/* Every local patch is in one block. The finest level comes first, and each follows the curve. */
 typedef struct {
     cop_block *block;
     int count;
     int *patches; /* of all blocks, in that order */
+    /* The blocks' numbers in the order of work. One thread keeps to the curve, and so has the
+     * neighbours in cache; several start with the large blocks, and so finish together. */
+    int *queue;
 } cop_blocks;
 
 /* Joins patches up to `most_cells` along each axis, yet leaves each of `threads` several blocks.

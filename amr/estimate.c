@@ -139,7 +139,8 @@ cop_key_map cop_estimate_mesh(const cop_stepper *stepper, const cop_moment *mome
     find_travel(stepper, travel);
     cop_demands *demands = cop_alloc((size_t)stepper->threads, sizeof *demands);
 #pragma omp parallel for schedule(dynamic)
-    for (int b = 0; b < stepper->blocks.count; b++) {
+    for (int n = 0; n < stepper->blocks.count; n++) {
+        const int b = stepper->blocks.queue[n];
         const cop_block *block = &stepper->blocks.block[b];
         inspector task = {stepper, moment, travel, .demands = &demands[omp_get_thread_num()]};
         bool asks = cop_follows_flow(&stepper->operations) && mesh->grid.max_level > 0 &&

@@ -12,7 +12,7 @@ typedef COP_LIST(MPI_Request) requests;
 static void partition_forest(cop_mesh *mesh, cop_schedule schedule, bool whole_families)
 {
     enum { MOST_DOUBLINGS = 24 }; /* keeps the sum of all weights within 64 bits */
-    enum { MANY_FAMILIES = 32 };  /* of the finest level, in a rank's share of the work */
+    enum { MANY_FAMILIES = 16 };  /* of the finest level, in a rank's share of the work */
     const int heaviest = cop_halvings(schedule, mesh->deepest);
     const int lightest = cop_max_int(0, heaviest - MOST_DOUBLINGS);
     int *weights = cop_alloc((size_t)mesh->count, sizeof *weights);

@@ -34,7 +34,8 @@ static int64_t advance_blocks(cop_stepper *stepper, const cop_round *round, bool
 {
     int64_t patches = 0;
     int count = 0;
-    for (int b = 0; b < stepper->blocks.count; b++) {
+    for (int n = 0; n < stepper->blocks.count; n++) {
+        const int b = stepper->blocks.queue[n];
         const int age = round->of_level[stepper->blocks.block[b].level].age;
         if (stepper->delay[b] == age &&
             after_parcels == (age == 0 && stepper->ghost_plan->of_block[b].remote)) {
