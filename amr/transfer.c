@@ -7,16 +7,15 @@ COP_INLINE void copy_rows(cop_field to, cop_field from, cop_box box, int nvar, i
 {
     const ptrdiff_t tail = (ptrdiff_t)whole_vectors * COP_LANES;
     const int rest = box.hi[0] - (int)tail;
-    for (int v = 0; v < nvar; v++)
-        for (int k = 0; k < box.hi[2]; k++) {
-            double *target = cop_field_at(to, v, 0, 0, k);
-            const double *source = cop_field_at(from, v, 0, 0, k);
-            for (int j = 0; j < box.hi[1]; j++, target += to.row, source += from.row) {
-                for (ptrdiff_t i = 0; i < tail; i += COP_LANES)
-                    cop_store(target + i, cop_load(source + i));
-                cop_store_some(target + tail, cop_load_some(source + tail, rest), rest);
-            }
+    COP_FOR_ROWS (box, j, k) {
+        double *target = cop_field_at(to, 0, 0, j, k);
+        const double *source = cop_field_at(from, 0, 0, j, k);
+        for (int v = 0; v < nvar; v++, target += to.var, source += from.var) {
+            for (ptrdiff_t i = 0; i < tail; i += COP_LANES)
+                cop_store(target + i, cop_load(source + i));
+            cop_store_some(target + tail, cop_load_some(source + tail, rest), rest);
         }
+    }
 }
 
 void cop_copy_cells(cop_field to, cop_field from, cop_box shape, int nvar)

@@ -2,6 +2,11 @@
 
 enum { WIDEST = COP_ALIGNMENT / sizeof(double) }; /* lanes of any build's vectors */
 
+static int best_width(int dim)
+{
+    return dim == 3 ? 32 : dim == 2 ? 128 : 512;
+}
+
 int cop_ghost_layers(const cop_scheme *scheme, bool means)
 {
     const bool tries_neighbours = scheme->limiter && scheme->positivity == COP_LIMIT_CELLS;
@@ -9,11 +14,14 @@ int cop_ghost_layers(const cop_scheme *scheme, bool means)
 }
 
 /* All variables of a row lie together, since a step reads them together. They are aligned like the
- * rings, and the margins cover the vectors that reach past the first and the last row. */
+ * rings, and in a block of the best width also spaced like them, which spares the step a copy. The
+ * margins cover the vectors that reach past the first and the last row. */
 cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
 {
     cop_layout layout;
     layout.var = (ptrdiff_t)((cells[0] + 2 * ghosts + WIDEST - 1) / WIDEST) * WIDEST;
+    if (cells[0] >= best_width(dim))
+        layout.var += WIDEST;
     layout.row = nvar * layout.var;
     const int rows = dim > 1 ? ghosts : 0;
     layout.plane = (cells[1] + 2 * rows) * layout.row;
@@ -26,7 +34,7 @@ cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
 
 void cop_best_block(int dim, int cells[3])
 {
-    cells[0] = dim == 3 ? 32 : dim == 2 ? 128 : 512;
-    cells[1] = dim == 3 ? 32 : dim == 2 ? 64 : 1;
-    cells[2] = dim == 3 ? 32 : 1;
+    cells[0] = best_width(dim);
+    cells[1] = dim == 3 ? 32 : dim == 2 ? 128 : 1;
+    cells[2] = dim == 3 ? 128 : 1;
 }

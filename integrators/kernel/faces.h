@@ -215,6 +215,8 @@ COP_INLINE int64_t cop_find_row_faces(const cop_sweep *sw, int axis, bool hybrid
          at.i += COP_LANES) {
         if (fetch && at.i + (axis == 0) < own_width)
             cop_prefetch_cells(&sw->law, &coming);
+        if (axis < COP_LAST_AXIS)
+            cop_fetch_beside(at, axis, 3, COP_RING_AVERAGE + axis);
         const unsigned lanes = cop_lanes_within(at, -1, width);
         cop_state flux;
         if (sw->scheme.skip_uniform && !sw->keeps_still && cop_is_flat(at, axis))

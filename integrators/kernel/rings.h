@@ -125,16 +125,20 @@ COP_INLINE int cop_ring_margin(const cop_sweep *sw, int ring)
     return sw->lead[ring] > 0 && ring != COP_RING_AVERAGE + COP_LAST_AXIS ? 8 + COP_LANES / 2 : 8;
 }
 
+COP_INLINE void cop_set_slab(cop_sweep *sw, int ring, int slab, double *corner)
+{
+    const int slot = slab & (COP_SLOTS - 1);
+    sw->slab[slot][ring] = sw->slab[slot + COP_SLOTS][ring] = corner;
+}
+
 /* Gives `count` rings the slabs that their stage writes when the faces are at `slab`. They get the
  * memory that was last given up, which is still in cache. */
 COP_INLINE void cop_claim_slabs(cop_sweep *sw, int first, int count, int slab)
 {
     for (int ring = first; !COP_FIXED_RINGS && ring < first + count; ring++)
-        if (sw->depth[ring]) {
-            const int slot = (slab + sw->lead[ring]) & (COP_SLOTS - 1);
-            sw->slab[slot][ring] = sw->slab[slot + COP_SLOTS][ring] =
-                sw->spare[--sw->spares] + cop_ring_margin(sw, ring);
-        }
+        if (sw->depth[ring])
+            cop_set_slab(sw, ring, slab + sw->lead[ring],
+                         sw->spare[--sw->spares] + cop_ring_margin(sw, ring));
 }
 
 /* Takes back their oldest slabs. */
@@ -157,9 +161,20 @@ static void cop_fix_rings(cop_sweep *sw, double *origin)
     }
 }
 
+/* Whether the box's slabs in the block are spaced and aligned like those of the ring of U. */
+static bool cop_block_is_a_ring(const cop_sweep *sw)
+{
+    const cop_field block = sw->step->state;
+    return block.var == COP_RING_ROW && block.row == cop_row_stride(sw) &&
+           sw->box.lo[0] % COP_LANES == 0;
+}
+
 /* Deals out the workspace, as if the faces had just left the slab before `first`. */
 static void cop_place_rings(cop_sweep *sw, int first)
 {
+    cop_plan_ring(sw, COP_RING_U, sw->lead[COP_RING_U], -2);
+    if (cop_block_is_a_ring(sw))
+        sw->depth[COP_RING_U] = 0;
     double *origin = sw->step->workspace + COP_RING_GUARD + cop_rows_size(sw, cop_halo_rows(sw)) +
                      (ptrdiff_t)COP_CURVED * COP_RING_ROW;
     if (COP_FIXED_RINGS) {

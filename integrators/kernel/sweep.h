@@ -148,7 +148,7 @@ COP_INLINE int cop_index_along(cop_cursor at, int axis)
 }
 
 /* Variable 0 of that cell in a field of the step's block. */
-COP_INLINE const double *cop_block_address(cop_cursor at, cop_field field)
+COP_INLINE double *cop_block_address(cop_cursor at, cop_field field)
 {
     int cell[3] = {0};
     COP_FOR_AXES (a)
@@ -208,6 +208,22 @@ COP_INLINE void cop_put_own(cop_cursor at, int ring, const cop_vec *u)
 {
     COP_FOR_OWN (v)
         cop_ring_put(at, ring, v, u[v]);
+}
+
+/* Planes outgrow the caches, and the processor foresees too few of a stage's many streams. So the
+ * stages ask for the next row of each ring, a few rings at a time between stretches of arithmetic.
+ */
+COP_INLINE void cop_fetch_row(cop_cursor at, int ring)
+{
+    if (COP_DIM == 3)
+        COP_FOR_VARS (v)
+            __builtin_prefetch(cop_ring_address(cop_shifted(at, 1, 1), ring, v), 0, 2);
+}
+
+/* The same for what a stencil along an axis first meets `cells` from the cursor. */
+COP_INLINE void cop_fetch_beside(cop_cursor at, int axis, int cells, int ring)
+{
+    cop_fetch_row(cop_shifted(at, axis, cells), ring);
 }
 
 /* A view of one slab of a ring, from the cursor on. */

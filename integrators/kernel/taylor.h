@@ -7,6 +7,7 @@
 #include "integrators/kernel/forces.h"
 #include "integrators/kernel/geometry.h"
 #include "integrators/kernel/jumps.h"
+#include "integrators/kernel/rings.h"
 
 /* The steps along the path for F_t, for F_tt and for the average. Round-off is divided by the
  * first, the square of the second and the cube of the third; only the first can cost order. */
@@ -41,11 +42,29 @@ COP_INLINE void cop_three_point_rate(cop_cursor at, int fluxes, cop_state rate)
     cop_curve_three_points(at, fluxes, weight[0], rate);
 }
 
+/* Asks for one of four parts of the next row, for the stage that takes the divergence of F_t or of
+ * F_tt. It also reads U and A, and writes three fluxes and a state. */
+COP_INLINE void cop_fetch_terms(cop_cursor at, int fluxes, int part)
+{
+    const bool last = fluxes == COP_RING_F2;
+    cop_fetch_beside(at, part < 2 ? part : 2, part == 2 ? -1 : 1, fluxes + cop_min_int(part, 2));
+    if (part < 3) {
+        cop_fetch_row(at, (last ? COP_RING_AVERAGE : COP_RING_F2) + part);
+        cop_fetch_row(at, COP_RING_U + part);
+    } else {
+        cop_fetch_row(at, last ? at.sweep->split_state : fluxes + 2);
+    }
+}
+
 /* Takes in a slab of U. If there is no scalar for a state to hold, its carrier stands in. */
-COP_STAGE void cop_load_slab(const cop_sweep *restrict sw, cop_reach shape, int slab)
+COP_STAGE void cop_load_slab(cop_sweep *restrict sw, cop_reach shape, int slab)
 {
     const cop_field block = sw->step->state;
-    const double *corner = cop_block_address(cop_cursor_at(sw, 0, 0, slab), block);
+    double *corner = cop_block_address(cop_cursor_at(sw, 0, 0, slab), block);
+    if (sw->depth[COP_RING_U] == 0) {
+        cop_set_slab(sw, COP_RING_U, slab, corner);
+        return;
+    }
     COP_FOR_STATES (at, sw, shape, slab)
         COP_FOR_VARS (v) {
             const int variable = v < COP_SCALAR ? v : v < sw->law.nvar ? v + at.scalar : 0;
@@ -128,7 +147,10 @@ COP_STAGE void cop_first_derivatives(const cop_sweep *restrict sw, int slab)
     const cop_law *eq = &sw->law;
     COP_FOR_STIRRED (at, sw, ((cop_reach){3, 2}), slab) {
         cop_state u, a, moved, ahead[COP_DIM], behind[COP_DIM];
+        cop_fetch_row(at, COP_RING_A);
         cop_five_point_rate(at, a);
+        cop_fetch_beside(at, 2, -2, COP_RING_U);
+        cop_fetch_beside(at, 2, -1, COP_RING_U);
         if (sw->mean_weight != 0) {
             cop_state of_q;
             cop_three_point_rate(at, COP_RING_Q, of_q);
@@ -142,8 +164,13 @@ COP_STAGE void cop_first_derivatives(const cop_sweep *restrict sw, int slab)
         cop_displace(u, COP_FIRST_STEP, a, moved);
         cop_fluxes(eq, moved, ahead);
         const cop_vec hoop = cop_hoop(eq, moved);
+        cop_fetch_beside(at, 2, 1, COP_RING_U);
+        cop_fetch_row(at, COP_RING_F1);
         cop_displace(u, -COP_FIRST_STEP, a, moved);
         cop_fluxes(eq, moved, behind);
+        cop_fetch_beside(at, 2, 2, COP_RING_U);
+        cop_fetch_row(at, COP_RING_F1 + 1);
+        cop_fetch_row(at, COP_RING_F1 + 2);
         cop_put_hoop(at, COP_RING_F1, (hoop - cop_hoop(eq, moved)) * (0.5 / COP_FIRST_STEP));
         COP_FOR_AXES (axis)
             if (cop_is_read(at, axis, ((cop_reach){3, 1}), 1))
@@ -170,6 +197,7 @@ COP_STAGE void cop_second_derivatives(const cop_sweep *restrict sw, int slab)
         cop_three_point_rate(at, COP_RING_F1, b);
         cop_add_source_rate(at, 1, b);
         cop_put_state(at, COP_RING_B, b);
+        cop_fetch_terms(at, COP_RING_F1, 0);
         if (sw->scheme.integrator == COP_SFPIF4) {
             cop_state u, a, bent, moved, here[COP_DIM], ahead[COP_DIM], behind[COP_DIM];
             cop_get_state(at, COP_RING_U, u);
@@ -178,11 +206,14 @@ COP_STAGE void cop_second_derivatives(const cop_sweep *restrict sw, int slab)
             cop_displace(bent, COP_SECOND_STEP, a, moved);
             cop_fluxes(eq, moved, ahead);
             const cop_vec hoop = cop_hoop(eq, moved);
+            cop_fetch_terms(at, COP_RING_F1, 1);
             cop_displace(bent, -COP_SECOND_STEP, a, moved);
             cop_fluxes(eq, moved, behind);
+            cop_fetch_terms(at, COP_RING_F1, 2);
             hoop_tt = cop_fma(-2.0, cop_get_hoop(at, COP_RING_F), hoop + cop_hoop(eq, moved)) *
                       (1 / (COP_SECOND_STEP * COP_SECOND_STEP));
             cop_get_fluxes(at, u, here);
+            cop_fetch_terms(at, COP_RING_F1, 3);
             COP_FOR_AXES (axis)
                 COP_FOR_VARS (v)
                     f_tt[axis][v] = cop_fma(-2.0, here[axis][v], ahead[axis][v] + behind[axis][v]) *
@@ -288,12 +319,15 @@ COP_INLINE void cop_average_fluxes_at(cop_cursor at, int order, bool limited)
     cop_keep_path(at, path[0], path[1], path[2], path[3]);
     cop_get_fluxes(at, path[0], means.here);
     means.hoop = cop_get_hoop(at, COP_RING_F);
+    cop_fetch_terms(at, COP_RING_F2, 0);
     means.hoop_change = cop_splat(0.0);
     if (limited) {
         const cop_mask bold = cop_is_tame(eq, path[0], path[1]), all = cop_splat(0.0) == 0;
         if (__builtin_expect(cop_all(bold), 1)) {
-            COP_EACH (n, 2)
+            COP_EACH (n, 2) {
+                cop_fetch_terms(at, COP_RING_F2, n + 1);
                 cop_add_node(eq, order, n + 1, all, path, n == 0, &means);
+            }
         } else {
             cop_add_node(eq, order, -1, (cop_mask){0}, path, true, &means);
             COP_FOR_AXES (axis)
@@ -305,9 +339,13 @@ COP_INLINE void cop_average_fluxes_at(cop_cursor at, int order, bool limited)
         }
     } else {
         const cop_mask quiet = cop_is_quiet(eq, path[0], path[1], path[2], path[3]);
-        COP_EACH (n, order - 1)
+        COP_EACH (n, order - 1) {
+            if (n < 2)
+                cop_fetch_terms(at, COP_RING_F2, n + 1);
             cop_add_node(eq, order, n == 0 ? -1 : n, quiet, path, n == 0, &means);
+        }
     }
+    cop_fetch_terms(at, COP_RING_F2, 3);
     COP_FOR_AXES (axis)
         if (cop_is_read(at, axis, ((cop_reach){0, 0}), 3))
             COP_FOR_VARS (v)
