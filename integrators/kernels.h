@@ -45,6 +45,7 @@
  *     COP_HAS_TIDY     void system_tidy(const C *, cop_vec *u);  drops noise from a new state
  *
  *     COP_HAS_SCALARS  any variables beyond COP_NVAR are passive fractions of variable 0
+ *         COP_ONE_SCALAR then restricts the kernels to exactly one, which makes them faster.
  *
  *     COP_SERVES       names a function for cop_kernels.serves */
 #ifndef COP_INTEGRATORS_KERNELS_H
@@ -56,8 +57,8 @@
 const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
                                  .dim = COP_DIM,
                                  .has_geometry = COP_CURVED,
-#ifndef COP_HAS_SCALARS
-                                 .nvar = COP_NVAR,
+#if !defined(COP_HAS_SCALARS) || defined(COP_ONE_SCALAR)
+                                 .nvar = COP_WHOLE_VARS,
 #endif
 #ifdef COP_SERVES
                                  .serves = COP_SERVES,
@@ -68,6 +69,7 @@ const cop_kernels COP_KERNELS = {.system = &COP_SYSTEM,
                                  .survey = cop_survey_law,
                                  .workspace_size = cop_workspace_size,
                                  .advance = cop_step_block,
+                                 .feels = cop_layers_felt,
                                  .sound_speeds = cop_cells_sound_speeds,
                                  .add_source = COP_OWN_SOURCE ? cop_cells_add_source : NULL,
                                  .add_force = COP_FEELS_FORCE ? cop_cells_add_force : NULL,

@@ -144,6 +144,8 @@ typedef struct {
     /* Lets such an acceleration, with a stride of its own, act alone for a time of either sign. */
     void (*kick)(const cop_equations *, const double *acceleration, ptrdiff_t acceleration_stride,
                  double duration, double *conserved, ptrdiff_t stride, size_t count);
+    /* How far uniform gas without sources feels other gas, in a step that reads so many layers. */
+    int (*feels)(const cop_scheme *, int layers);
 } cop_kernels;
 
 /* Whether these kernels can run these equations. */

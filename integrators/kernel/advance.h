@@ -200,10 +200,17 @@ static bool cop_step_uniform(const cop_law *eq, const cop_step *step, cop_box bo
     return true;
 }
 
+/* See keeps_still. Scalars are not kept still. */
+static int cop_layers_felt(const cop_scheme *scheme, int layers)
+{
+    const bool still = COP_SPLITS_WAVES && scheme->splitting == COP_WAVE_SPLITTING;
+    return still && !COP_OWN_SOURCE && !COP_CARRIES ? COP_SPAN_MARGIN : layers;
+}
+
 /* Advances the uniform slabs at the sides of `box`, and returns what is left of it. */
 static cop_box cop_peel_uniform(const cop_sweep *sw, cop_box box)
 {
-    const int felt = sw->keeps_still && !COP_CARRIES ? COP_SPAN_MARGIN : sw->lead[COP_RING_U];
+    const int felt = cop_layers_felt(&sw->scheme, sw->lead[COP_RING_U]);
     for (int axis = COP_DIM - 1; axis >= 0; axis--)
         for (int side = 0; side < 2 && !cop_box_is_empty(box); side++) {
             cop_box peel = cop_uniform_side(sw->step, &box, felt, axis, side);

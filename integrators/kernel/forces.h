@@ -4,7 +4,7 @@
 #define COP_INTEGRATORS_KERNEL_FORCES_H
 
 #include "integrators/kernel/cells.h"
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/regions.h"
 
 COP_INLINE void cop_get_acceleration(cop_cursor at, cop_vec g[COP_DIM])
 {

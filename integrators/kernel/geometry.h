@@ -9,7 +9,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_GEOMETRY_H
 #define COP_INTEGRATORS_KERNEL_GEOMETRY_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/regions.h"
 
 /* The weight of the cell n from a face's lower one in the central flux of sixth order. */
 static inline double cop_central_weight(int n)

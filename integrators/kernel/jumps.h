@@ -6,7 +6,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_JUMPS_H
 #define COP_INTEGRATORS_KERNEL_JUMPS_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/cursor.h"
 
 /* Limiting sets in at a fourth difference of this share of a variable, and is full at twice that.
  */

@@ -14,7 +14,10 @@ typedef struct {
 /* A state holds the system's own variables and, as COP_SCALAR, one scalar at a time. Its size is
  * thus known when compiling, and it stays in registers. A whole state holds all the scalars. */
 enum { COP_SCALAR = COP_NVAR };
-#ifdef COP_HAS_SCALARS
+#if defined(COP_HAS_SCALARS) && defined(COP_ONE_SCALAR)
+enum { COP_CARRIES = 1, COP_WHOLE_VARS = COP_NVAR + 1 };
+#define COP_VARS(eq) ((void)(eq), COP_NVAR + 1)
+#elif defined(COP_HAS_SCALARS)
 enum { COP_CARRIES = 1, COP_WHOLE_VARS = COP_MAX_VARS };
 #define COP_VARS(eq) (COP_NVAR + (int)((unsigned)((eq)->nvar - COP_NVAR) % COP_MAX_VARS))
 #else

@@ -2,7 +2,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_OUTLET_H
 #define COP_INTEGRATORS_KERNEL_OUTLET_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/cursor.h"
 
 typedef struct {
     double *const *tile;

@@ -2,7 +2,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_RINGS_H
 #define COP_INTEGRATORS_KERNEL_RINGS_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/cursor.h"
 
 /* Rows are too short to be worth dealing out anew at each slab, so a ring of them keeps its
  * memory. */

@@ -3,7 +3,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_SOURCES_H
 #define COP_INTEGRATORS_KERNEL_SOURCES_H
 
-#include "integrators/kernel/sweep.h"
+#include "integrators/kernel/regions.h"
 
 /* One value of each variable for the cells of a row, with its halo. */
 typedef cop_vec cop_row[COP_WHOLE_VARS][COP_RING_ROW / COP_LANES];

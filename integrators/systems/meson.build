@@ -5,6 +5,8 @@ systems = declare_dependency(
     'euler_1d.c',
     'euler_2d.c',
     'euler_3d.c',
+    'euler_one_scalar_2d.c',
+    'euler_one_scalar_3d.c',
     'euler_rz.c',
     'euler_scalars_2d.c',
     'euler_scalars_3d.c',

@@ -1,6 +1,5 @@
 #include "src/sim/advance.h"
 
-#include "physics/euler.h"
 #include "src/sim/balance.h"
 #include "src/sim/forcing.h"
 #include "src/sim/steady_step.h"
@@ -13,13 +12,9 @@ int cop_kernel_ghosts(const cop_config *config)
     return cop_ghost_layers(&config->scheme, config->grid.max_level > 0 && config->amr.q_term);
 }
 
-/* As in cop_peel_uniform, for the one system that is known here to split its waves. */
 int cop_kernel_felt(const cop_config *config)
 {
-    const bool keeps_still = config->scheme.splitting == COP_WAVE_SPLITTING &&
-                             config->equations.system == &cop_euler_system &&
-                             config->kernels->nvar != 0;
-    return keeps_still ? 2 : cop_kernel_ghosts(config);
+    return config->kernels->feels(&config->scheme, cop_kernel_ghosts(config));
 }
 
 static cop_layout layout_of(const cop_config *config, cop_box cells, int nvar)
