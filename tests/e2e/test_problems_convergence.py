@@ -154,14 +154,22 @@ def test_smooth_solutions_are_exact(coppice, name, overrides, meshes):
 
 
 @LONG
-def test_the_overshoot_behind_sods_shock_is_small(coppice):
-    """On the paper's grid along the diagonal: 256 points across the tube."""
-    for integrator in ("sfpif4", "rk3"):
-        leaves = coppice.run(
-            "sod45", *QUIET, "amr.max_level=3", f"scheme.integrator={integrator}", timeout=900
-        ).leaves()
-        s = (leaves.centres(0) + leaves.centres(1)) / np.sqrt(2)
-        behind_shock = (s > 0.78) & (s < 0.9)
-        overshoot = np.sqrt(2) * leaves["velx"][behind_shock].max() / 0.927452620 - 1
-        print(f"\n{integrator}: the velocity overshoots by {overshoot:.3%}")
-        assert overshoot < 1e-3
+@pytest.mark.parametrize(
+    ("scheme", "most"),
+    [
+        ("scheme.integrator=rk3", 1e-3),
+        ("scheme.split_state=mean", 1e-3),
+        ("scheme.preset=paper", 2e-3),
+    ],
+)
+def test_the_overshoot_behind_sods_shock_is_small(coppice, scheme, most):
+    """At the paper's resolution, where it reports a small oscillation for its own scheme alone.
+
+    Its grid is uniform, so the buffer keeps the shock's foot off the coarser level."""
+    mesh = ("amr.max_level=3", "amr.buffer=4")
+    leaves = coppice.run("sod45", *QUIET, *mesh, scheme, timeout=900).leaves()
+    s = (leaves.centres(0) + leaves.centres(1)) / np.sqrt(2)
+    behind_shock = (s > 0.78) & (s < 0.9)
+    overshoot = np.sqrt(2) * leaves["velx"][behind_shock].max() / 0.927452620 - 1
+    print(f"\n{scheme}: the velocity overshoots by {overshoot:.3%}")
+    assert overshoot < most
