@@ -185,6 +185,8 @@ def test_an_interrupted_study_goes_on(tools, coppice, tmp_path):
     process = subprocess.Popen(
         [sys.executable, "-m", "coppice_tools", *study],
         env=environment(extra={"PYTHONPATH": ROOT / "tools"}),
+        # A shell's background jobs, and so their children, ignore this signal.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
         while not (tmp_path / "study/runs/run_128/run_history.csv").exists():
