@@ -74,7 +74,7 @@ def rate_2d(campaign: Campaign) -> None:
 def rate_3d(campaign: Campaign) -> None:
     """update rate on a uniform 3D grid"""
     edge = 32 if campaign.small else 128
-    against_peer(campaign, (edge,) * 3, (edge, 32, 32), 3)
+    against_peer(campaign, (edge,) * 3, (edge, 32, 32), 6)
 
 
 def against_runge_kutta(campaign: Campaign) -> None:
