@@ -138,7 +138,8 @@ static void blocks_meet_their_deadlines_and_even_out_the_ticks(void **state)
     }
     for (uint32_t pattern = 0; pattern < PATTERNS; pattern++) {
         const cop_schedule schedule = {pattern << 1};
-        cop_plan_delays(&(cop_blocks){block, COUNT, patches}, read, schedule, DEEPEST, delay);
+        const cop_blocks blocks = {block, COUNT, .patches = patches};
+        cop_plan_delays(&blocks, read, schedule, DEEPEST, delay);
         int work[PATTERNS] = {0}, ticks = cop_period(schedule, DEEPEST, 0), total = 0;
         for (int b = 0; b < COUNT; b++) {
             const int period = cop_period(schedule, DEEPEST, block[b].level);
