@@ -33,7 +33,7 @@
  *     COP_HAS_FORCE    the source of an acceleration g; linear in g and u, and 0 if done thrice
  *         void system_force(const C *, const cop_vec *g, const cop_vec *u, cop_vec *s);
  *
- *     COP_HAS_HEAT     with that, keeps WENO's fields apart in gas that is cold beside g dt
+ *     COP_HAS_HEAT     keeps WENO's fields apart in cold gas, under a force or along a radius
  *         void system_warm(const C *, cop_vec speed_squared, cop_vec *w);
  *         Adds the density times that to the pressure.
  *

@@ -109,6 +109,7 @@ COP_INLINE void cop_weno_indicators(double epsilon, const cop_vec jump[4], cop_v
 /* Three times what one stencil takes off the central value is weighted / total - linear / 4. */
 typedef struct {
     cop_vec weighted, total, linear;
+    cop_vec outer; /* w0 (a - 2b + c), times the total */
 } cop_weno_stencil;
 
 COP_INLINE cop_weno_stencil cop_weno_apply(const cop_vec factor[3], const cop_vec jump[4])
@@ -117,7 +118,8 @@ COP_INLINE cop_weno_stencil cop_weno_apply(const cop_vec factor[3], const cop_ve
     cop_vec bend[3] = {jump[0] - jump[1], jump[1] - jump[2], jump[2] - jump[3]};
     cop_vec far = bend[0] - bend[1], near = bend[1] - bend[2], last = 1.5 * factor[2];
     return (cop_weno_stencil){cop_fma(factor[0], far, last * near),
-                              cop_fma(6.0, factor[1], cop_fma(2.0, last, factor[0])), near};
+                              cop_fma(6.0, factor[1], cop_fma(2.0, last, factor[0])), near,
+                              factor[0] * far};
 }
 
 COP_INLINE cop_weno_stencil cop_weno_weigh(const cop_weno_rule *rule, cop_weno_path path,
@@ -135,6 +137,14 @@ COP_INLINE cop_vec cop_weno_join(cop_weno_stencil plus, cop_weno_stencil minus)
 {
     cop_vec both = minus.weighted * plus.total - plus.weighted * minus.total; /* one division */
     return cop_fma(0.25, plus.linear - minus.linear, both / (plus.total * minus.total));
+}
+
+/* For a value less `tilt` times its slope at the face, if the central one is taken less tilt c. The
+ * slope has the same weights, and so is c - w0 (a - 2b + c). */
+COP_INLINE cop_weno_stencil cop_weno_tilted(cop_weno_stencil stencil, cop_vec tilt)
+{
+    stencil.weighted = cop_fma(-3.0 * tilt, stencil.outer, stencil.weighted);
+    return stencil;
 }
 
 /* The same from their jumps f[i + 1] - f[i], as pure numbers, starting upwind. */

@@ -13,6 +13,7 @@
  * cells of their stencils. */
 typedef struct {
     cop_vec rightward[COP_NVAR][4], leftward[COP_NVAR][4];
+    cop_vec tilt; /* of the face */
 } cop_split_jumps;
 
 /* Files the jumps between the stencil's cells n and n + 1 of the two split fluxes. */
@@ -27,20 +28,30 @@ COP_INLINE void cop_file_jumps(cop_split_jumps *jumps, int n, const cop_state pl
     }
 }
 
-/* WENO's correction to the central flux, field by field. */
+/* WENO's correction to the central flux of one field. */
+COP_INLINE cop_vec cop_weigh_field(const cop_weno_rule *rule, cop_weno_path path,
+                                   const cop_split_jumps *jumps, int v)
+{
+    if (!COP_CURVED)
+        return cop_weno_correction(rule, path, jumps->rightward[v], jumps->leftward[v]);
+    return cop_weno_join(
+        cop_weno_tilted(cop_weno_weigh(rule, path, jumps->rightward[v]), jumps->tilt),
+        cop_weno_tilted(cop_weno_weigh(rule, path, jumps->leftward[v]), -jumps->tilt));
+}
+
+/* The same, field by field. */
 COP_INLINE void cop_weigh_fields_by(const cop_weno_rule *rule, cop_weno_path path,
                                     const cop_split_jumps *jumps, cop_state correction)
 {
     COP_FOR_OWN (v)
-        correction[v] = cop_weno_correction(rule, path, jumps->rightward[v], jumps->leftward[v]);
+        correction[v] = cop_weigh_field(rule, path, jumps, v);
 }
 
 COP_STAGE void cop_weigh_fields_slowly(const cop_weno_rule *rule, const cop_split_jumps *jumps,
                                        cop_state correction)
 {
     for (int v = 0; v < COP_NVAR; v++)
-        correction[v] =
-            cop_weno_correction(rule, COP_WENO_GENERAL, jumps->rightward[v], jumps->leftward[v]);
+        correction[v] = cop_weigh_field(rule, COP_WENO_GENERAL, jumps, v);
 }
 
 COP_INLINE void cop_weigh_fields(const cop_weno_rule *rule, bool hybrid,
@@ -63,6 +74,16 @@ COP_INLINE void cop_weigh_fields(const cop_weno_rule *rule, bool hybrid,
     }
 }
 
+/* The central flux of fourth order that goes with cop_field_jump. */
+COP_INLINE cop_vec cop_field_central(cop_cursor at, int axis, int ring, int v)
+{
+    if (axis != 0 || !cop_is_curved(at.sweep->step))
+        return cop_central_fourth(at, axis, ring, v);
+    const cop_vec bend = cop_jump(at, 0, -1, ring, v) - cop_jump(at, 0, 1, ring, v);
+    return cop_fma(-cop_face_tilt(at, 0), cop_jump(at, 0, 0, ring, v),
+                   cop_fma(1.0 / 12, bend, 0.5 * cop_face_sum(at, 0, ring, v)));
+}
+
 /* The central flux of fourth order, plus the fields' corrections. */
 COP_INLINE void cop_correct_flux(cop_cursor at, int axis, const cop_wave_basis *basis,
                                  cop_vec alpha, const cop_state wave, cop_state flux)
@@ -71,7 +92,7 @@ COP_INLINE void cop_correct_flux(cop_cursor at, int axis, const cop_wave_basis *
     cop_from_waves(basis, axis, wave, correction);
     COP_FOR_OWN (v)
         flux[v] = cop_fma(alpha * (1.0 / 6), correction[v],
-                          cop_central_fourth(at, axis, COP_RING_AVERAGE + axis, v));
+                          cop_field_central(at, axis, COP_RING_AVERAGE + axis, v));
 }
 
 /* The published flux: one speed for all fields, and nonlinear weights everywhere. */
@@ -83,6 +104,7 @@ COP_INLINE void cop_weno_flux(cop_cursor at, int axis, cop_state flux)
         sw->scheme.splitting == COP_GLOBAL_SPLITTING ? cop_splat(sw->per_alpha[axis]) : 1 / alpha;
     cop_wave_basis basis;
     cop_split_jumps jumps;
+    jumps.tilt = cop_face_tilt(at, axis);
     cop_state wave;
     cop_find_basis(at, axis, alpha, &basis);
     COP_EACH (n, 5) {
@@ -110,12 +132,13 @@ COP_INLINE void cop_rough_flux(cop_cursor at, int axis, const cop_wave_basis *ba
     const cop_sweep *sw = at.sweep;
     const cop_vec per_alpha = 1 / fastest;
     cop_split_jumps jumps;
+    jumps.tilt = cop_face_tilt(at, axis);
     cop_state wave;
     COP_EACH (n, 5) {
         cop_state df, du, df_wave, du_wave, plus, minus;
         COP_FOR_OWN (v) {
-            df[v] = cop_stencil_jump(at, axis, n - 2, COP_RING_AVERAGE + axis, v);
-            du[v] = cop_stencil_jump(at, axis, n - 2, sw->split_state, v);
+            df[v] = cop_field_jump(at, axis, n - 2, COP_RING_AVERAGE + axis, v);
+            du[v] = cop_field_jump(at, axis, n - 2, sw->split_state, v);
         }
         cop_to_waves(basis, axis, df, df_wave);
         cop_to_waves(basis, axis, du, du_wave);
@@ -226,6 +249,8 @@ COP_INLINE int64_t cop_find_row_faces(const cop_sweep *sw, int axis, bool hybrid
             cop_hybrid_flux(at, axis, lanes, flux);
         else
             cop_weno_flux(at, axis, flux);
+        if (cop_is_curved(sw->step))
+            cop_add_viscosity(at, axis, flux);
         cop_put_own(at, COP_RING_FACE + axis, flux);
         cop_reconstruct_scalars(at, axis, lanes);
         if (sw->limits_faces)

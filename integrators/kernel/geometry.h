@@ -11,6 +11,15 @@
 
 #include "integrators/kernel/regions.h"
 
+/* Variables that cold.h adds to the rings of speeds and of primitive variables. */
+enum { COP_VISCOSITY = COP_HOOP, COP_WARMTH = COP_HOOP };
+
+/* Whether x is a radius. In 1D one kernel serves every geometry. */
+COP_INLINE bool cop_is_curved(const cop_step *step)
+{
+    return COP_CURVED && step->metric.geometry != COP_CARTESIAN;
+}
+
 /* The weight of the cell n from a face's lower one in the central flux of sixth order. */
 static inline double cop_central_weight(int n)
 {
@@ -41,6 +50,15 @@ static inline double cop_weight_near_axis(cop_metric metric, int n)
     return (cop_weight_in_face(metric, 1, n) - cop_weight_in_face(metric, 0, n) -
             cop_volume_of(metric, 0) * plain) /
            (cop_area_of(metric, 1) - cop_area_of(metric, 0));
+}
+
+/* The first cell's volume and closed face suit fluxes that are odd in r. The radial momentum's
+ * F - P is even, and grows as r^2. This share of it, added to the stress, makes that exact too. */
+static inline double cop_share_on_axis(cop_metric metric)
+{
+    const double missing = 1.0 / 24 - metric.mean_weight;
+    return metric.geometry == COP_SPHERICAL ? 7.0 / 55
+                                            : 4 * missing * (1 - 6 * missing) / (1 - 12 * missing);
 }
 
 #ifdef COP_HAS_GEOMETRY
@@ -146,9 +164,9 @@ COP_INLINE void cop_curve_five_points(cop_cursor at, cop_vec weight, cop_state r
     cop_add_spreading(at, COP_RING_F, cop_plain_hoop(at, COP_RING_F), rate);
 }
 
-/* What the reconstruction at the upper face takes for the cell n from the cursor. Along the radius
- * that is r^m times the value over the face's area, less a multiple of r^m that any stencil would
- * reconstruct exactly. So uniform data stay uniform, and the flux comes out per area. */
+/* What linear stencils and scalars take at the upper face for the cell n from the cursor. Along the
+ * radius that is r^m times the value over the face's area, less a multiple of r^m that any stencil
+ * would reconstruct exactly. So uniform data stay uniform, and the flux comes out per area. */
 COP_INLINE cop_vec cop_stencil_value(cop_cursor at, int axis, int n, int ring, int v)
 {
     const cop_vec value = cop_ring_beside(at, axis, n, ring, v);
@@ -163,6 +181,23 @@ COP_INLINE cop_vec cop_stencil_value(cop_cursor at, int axis, int n, int ring, i
 COP_INLINE cop_vec cop_stencil_jump(cop_cursor at, int axis, int n, int ring, int v)
 {
     return cop_stencil_value(at, axis, n + 1, ring, v) - cop_stencil_value(at, axis, n, ring, v);
+}
+
+/* The jump that WENO takes of the system's own variables, which has no factor r^m. Its stencils are
+ * exact for parabolas, such as the energy of gas that moves as r, but not for r times those. */
+COP_INLINE cop_vec cop_field_jump(cop_cursor at, int axis, int n, int ring, int v)
+{
+    return cop_is_curved(at.sweep->step) ? cop_jump(at, axis, n, ring, v)
+                                         : cop_stencil_jump(at, axis, n, ring, v);
+}
+
+/* The numerical flux of r^m F, per area, is that of F less this times the slope of F. */
+COP_INLINE cop_vec cop_face_tilt(cop_cursor at, int axis)
+{
+    if (!COP_CURVED || axis != 0)
+        return cop_splat(0.0);
+    return (cop_column_factor(at, COP_POWER, 1) - cop_column_factor(at, COP_POWER, 0)) *
+           cop_column_factor(at, COP_PER_AREA, 0) * (1.0 / 12);
 }
 
 /* The width times the divergence along an axis, less the source, of variable v's fluxes. */
@@ -181,8 +216,14 @@ COP_INLINE cop_vec cop_outflow(cop_cursor at, int axis, int v, cop_vec lower, co
 /* Whether uniform gas in this state stays as it is. */
 COP_INLINE cop_mask cop_keeps_its_radius(const cop_step *step, cop_vec radial_momentum)
 {
-    return (COP_CURVED && step->metric.geometry != COP_CARTESIAN ? radial_momentum
-                                                                 : cop_splat(0.0)) == 0;
+    return (cop_is_curved(step) ? radial_momentum : cop_splat(0.0)) == 0;
+}
+
+/* The viscosity's stress, which leaves no force on a momentum that grows as r. */
+COP_INLINE cop_vec cop_viscous_hoop(cop_cursor at)
+{
+    return cop_ring_get(at, COP_RING_SPEED, COP_VISCOSITY) * cop_column_factor(at, COP_SPREAD, 0) *
+           cop_ring_get(at, COP_RING_U, COP_RADIAL) * (-1.0 / at.sweep->step->metric.geometry);
 }
 
 /* Puts the stress of the step's source beside the numerical fluxes. */
@@ -196,8 +237,13 @@ COP_STAGE void cop_settle_hoop(const cop_sweep *restrict sw, int slab)
             double change = 0;
             for (int n = -3; n <= 3; n++)
                 change += sw->axis_weight[first + i][n + 3] * (stress[n] - stress[0]);
+            if (first + i == 0)
+                change += cop_share_on_axis(sw->step->metric) *
+                          (cop_ring_address(at, COP_RING_AVERAGE, COP_RADIAL)[i] - stress[0]);
             cop_ring_address(at, COP_RING_FACE, COP_HOOP)[i] = stress[0] + change;
         }
+        if (cop_is_curved(sw->step))
+            cop_put_hoop(at, COP_RING_FACE, cop_get_hoop(at, COP_RING_FACE) + cop_viscous_hoop(at));
         if (sw->keeps_still)
             cop_put_hoop(at, COP_RING_FACE,
                          cop_select(cop_ring_get(at, COP_RING_SHOCK, 0) < 0,

@@ -2,8 +2,8 @@
 #ifndef COP_INTEGRATORS_KERNEL_SPEEDS_H
 #define COP_INTEGRATORS_KERNEL_SPEEDS_H
 
+#include "integrators/kernel/cold.h"
 #include "integrators/kernel/forces.h"
-#include "integrators/kernel/geometry.h"
 
 /* Keeps 1/alpha finite where nothing moves. */
 #define COP_LEAST_ALPHA 1e-100
@@ -17,6 +17,7 @@ enum { COP_SPLITS_WAVES = 1 };
 enum { COP_SPLITS_WAVES = 0 };
 #endif
 
+/* Also finds how cold the slab before is. */
 COP_STAGE void cop_find_speeds(const cop_sweep *restrict sw, int slab)
 {
     const cop_law *eq = &sw->law;
@@ -39,6 +40,8 @@ COP_STAGE void cop_find_speeds(const cop_sweep *restrict sw, int slab)
         }
 #endif
     }
+    if (cop_is_curved(sw->step))
+        cop_find_cold(sw, slab - 1);
 }
 
 /* The system's own primitive variables. */
@@ -145,6 +148,21 @@ COP_INLINE void cop_raise_speeds(cop_cursor at, int axis, cop_vec shock, int cou
         alpha[v] = cop_fma(cop_max(shock, cop_splat(0.0)), fastest - alpha[v], alpha[v]);
 }
 
+/* What cop_warm adds to a cell's pressure. */
+COP_INLINE cop_vec cop_warmth_pressure(cop_cursor at)
+{
+#ifdef COP_HAS_WAVE_SPEEDS
+    cop_state w;
+    cop_get_primitive(at, w);
+    cop_warm(at, at, w);
+    return system_pressure(&at.sweep->law.constants, w) -
+           cop_ring_get(at, COP_RING_SPEED, COP_PRESSURE);
+#else
+    (void)at;
+    return cop_splat(0.0);
+#endif
+}
+
 /* How far a cell lies in a strong shock whose front runs along `axis`, from 0 to 1. */
 COP_INLINE cop_vec cop_front_along(cop_cursor at, int axis)
 {
@@ -152,7 +170,9 @@ COP_INLINE cop_vec cop_front_along(cop_cursor at, int axis)
     COP_FOR_AXES (a) {
         const cop_vec below = cop_ring_beside(at, a, -1, COP_RING_SPEED, COP_PRESSURE);
         const cop_vec above = cop_ring_beside(at, a, 1, COP_RING_SPEED, COP_PRESSURE);
-        const cop_vec jump = cop_abs(above - below) / (above + below);
+        const cop_vec sum = above + below;
+        const cop_vec jump =
+            cop_abs(above - below) / (COP_CURVED ? sum + 2 * cop_warmth_pressure(at) : sum);
         if (a == axis)
             along = jump;
         else

@@ -11,8 +11,8 @@ COP_INLINE void cop_split_jump(cop_cursor at, int axis, int n, cop_vec per_alpha
                                cop_state minus)
 {
     COP_FOR_OWN (v) {
-        const cop_vec df = cop_stencil_jump(at, axis, n, COP_RING_AVERAGE + axis, v);
-        const cop_vec du = cop_stencil_jump(at, axis, n, at.sweep->split_state, v);
+        const cop_vec df = cop_field_jump(at, axis, n, COP_RING_AVERAGE + axis, v);
+        const cop_vec du = cop_field_jump(at, axis, n, at.sweep->split_state, v);
         plus[v] = cop_fma(df, per_alpha, du);
         minus[v] = cop_fma(df, per_alpha, -du);
     }
@@ -33,6 +33,7 @@ COP_INLINE void cop_find_basis(cop_cursor at, int axis, cop_vec alpha, cop_wave_
         left[v] = 0.5 * (left[v] + right[v]);
     if (cop_blurs_heat(at.sweep))
         cop_add_blur(at, cop_shifted(at, axis, 1), left);
+    cop_warm(at, cop_shifted(at, axis, 1), left);
     system_find_waves(&at.sweep->law.constants, axis, left, basis);
 }
 

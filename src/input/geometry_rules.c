@@ -68,7 +68,7 @@ static bool resolve_radial_boundary(cop_reader *reader)
                       settings->boundary[0]);
 }
 
-/* Nonlinear weights take the bend of r^m U near the axis for roughness, which costs an order. */
+/* Nonlinear weights lose order at extrema, and every even variable has one on the axis. */
 static void prefer_linear_weights(cop_reader *reader)
 {
     cop_binding *binding = cop_bound(reader, "scheme.smooth_below");

@@ -83,12 +83,43 @@ def test_noh_compresses_sixty_four_times(coppice, preset, mesh):
     settings = {"amr.max_level": 0, "scheme.preset": preset, "output.pictures": False}
     leaves = coppice.run("noh", mesh | settings).leaves()
     radius = np.hypot(*(leaves.centres(a) if a < leaves.dimension else 0 for a in range(2)))
-    off_axis = leaves.centres(0) > 0.9 * radius  # see the limit near the axis in docs/mesh.md
-    assert leaves["dens"][off_axis & (radius > 0.3) & (radius < 0.55)] == pytest.approx(
-        64, rel=0.25
-    )
-    ahead = off_axis & (radius > 0.8)
-    assert leaves["dens"][ahead] == pytest.approx((1 + 2 / radius[ahead]) ** 2, rel=0.15)
+    assert leaves["dens"][(radius > 0.3) & (radius < 0.55)] == pytest.approx(64, rel=0.2)
+    ahead = radius > 0.8
+    assert leaves["dens"][ahead] == pytest.approx((1 + 2 / radius[ahead]) ** 2, rel=0.03)
+
+
+@PRESETS
+@pytest.mark.parametrize(
+    ("mesh", "dimension"),
+    [
+        (RZ | {"mesh.cells": (32, 32), "initial.velocity_y": "y"}, 3),
+        (line("spherical", 32), 3),
+        (line("cylindrical", 32), 2),
+    ],
+)
+def test_cold_ejecta_thin_evenly(coppice, preset, mesh, dimension):
+    settings = {"initial.velocity_x": "x", "initial.pressure": 1e-8}
+    settings |= {"boundary.x": "reflect outflow", "boundary.y": "reflect outflow"}
+    settings |= {"physics.gamma": "5/3", "time.end": 4, "scheme.preset": preset}
+    leaves = coppice.run(FORMULAS, settings, mesh).leaves()
+    inner = np.maximum(leaves.centres(0), leaves.centres(leaves.dimension - 1)) < 0.75
+    density = leaves["dens"][inner] * 5**dimension / 1.3
+    centre = 4 if mesh["mesh.geometry"] == "spherical" else 0  # a limit, in docs/mesh.md
+    assert density[:centre] == pytest.approx(1, rel=0.4)
+    assert density[centre:] == pytest.approx(1, rel=0.03)
+
+
+@PRESETS
+def test_cold_ejecta_stay_even_inside_a_reverse_shock(coppice, preset):
+    ball = "(hypot(x, y) < 0.2)"
+    settings = RZ | {"mesh.cells": (64, 64), "boundary.y": "reflect outflow", "time.end": 0.8}
+    settings |= {"initial.velocity_x": f"{ball} * 5 * x", "initial.velocity_y": f"{ball} * 5 * y"}
+    settings |= {"initial.density": f"{ball} ? 1000 : 1", "initial.pressure": 1e-8}
+    leaves = coppice.run(
+        FORMULAS, settings, "physics.gamma=5/3", f"scheme.preset={preset}"
+    ).leaves()
+    core = np.hypot(leaves.centres(0), leaves.centres(1)) < 0.3
+    assert leaves["dens"][core] == pytest.approx(1000 / 5**3, rel=0.1)
 
 
 @pytest.mark.parametrize(
