@@ -356,6 +356,26 @@ def test_format_version_1_still_resumes(coppice, name, stored_hash):
     assert run.summary["error_l1"]["density"] < 4e-4
 
 
+def test_format_version_2_still_resumes(coppice):
+    """Never write this file again, either.
+
+    A bell of dyed gas, of density exp(-R^2 / 0.25^2) above 1, rides along the axis at speed 0.5, on
+    two levels. The rest of its way moves it by about 0.03 in L1.
+    """
+    sample = KEPT / "bump_rz_v2.h5"
+    stored = coppice.resume(sample, directory="stored")
+    assert (stored.hash, stored.summary["steps"]) == ("5910b9cf97c82e64", 3)
+    resolved = coppice.resume(sample, "-n", directory="checked").stdout
+    for line in ("subcycle = auto  # cheapest", "cfl = auto  # 0.6", "# = 1, length / 2"):
+        assert line in resolved
+    run = coppice.resume(sample, "time.max_steps=100", directory="further", ranks=2)
+    assert (run.summary["time"], run.summary["patches_per_level"]) == (0.2, [1, 4])
+    run.assert_conserved()
+    assert max(run.summary["error_l1"].values()) < 4e-4
+    assert run.history["moment"][-1] == pytest.approx(0.1 * np.pi**1.5 * 0.25**3, rel=0.01)
+    assert run.history["gauge"][-1] == pytest.approx(1 + np.exp(-0.02 / 0.25**2), rel=1e-3)
+
+
 @pytest.mark.long
 def test_more_than_2_gib_on_one_rank(coppice):
     huge = ("mesh.cells=8256 8192", "amr.max_level=0", "time.end=0", "output.snapshots=false")
