@@ -13,6 +13,19 @@ from support.draws import draw
 
 QUIET = {"output.pictures": "false", "output.history_steps": 0, "output.checkpoints": "false"}
 NO_SNAPSHOTS = {"output.snapshots": "false"}
+# Most of a draw's time is the program's start. MPI need not load and try what these runs never use.
+LEAN_START = {
+    "HWLOC_PLUGINS_PATH": "",
+    "HWLOC_COMPONENTS": "-linuxio,-x86",
+    "OMPI_MCA_coll": "basic,libnbc,self,tuned",
+    "OMPI_MCA_osc": "sm",
+}
+
+
+@pytest.fixture(autouse=True)
+def lean_start(monkeypatch):
+    for name, value in LEAN_START.items():
+        monkeypatch.setenv(name, value)
 
 
 def field_names(case):
@@ -48,7 +61,7 @@ def check_rest(case, leaves):
 
 
 def check_mirror(coppice, case, settings, run):
-    axis = case.choices.choice(case.axes)
+    axis = case.choices.choice(case.mirrors)
     one, other = run.leaves(), coppice.run(case.text(mirror=axis), settings).leaves()
     for name in ("level", *field_names(case)):
         image = np.flip(other.uniform(name), -1 - case.axes.index(axis))
@@ -92,13 +105,12 @@ def gap_to_rk4(coppice, case, settings, run):
 
 
 def check_rk4(coppice, case, settings, run):
-    """Beside a boundary the gap is of first order in the step, or less where WENO's weights meet
-    flat ghosts. A faint wave may thus need a smaller step, and the gap must then shrink with it."""
+    """The gap is of first order in the step: SF-PIF lets ghosts evolve, and RK4 fills them anew.
+    Beside a faint wave it can thus be large, and must then fall at that rate."""
     gap = gap_to_rk4(coppice, case, settings, run)
-    if not gap < 0.01:
-        settings = settings | small_steps(case, settings["time.dt"] / 16)
-        smaller = gap_to_rk4(coppice, case, settings, coppice.run(case.text(), settings))
-        assert smaller < min(0.01, gap / 4)
+    if not gap < 1e-3:
+        settings = settings | small_steps(case, settings["time.dt"] / 4)
+        assert gap_to_rk4(coppice, case, settings, coppice.run(case.text(), settings)) < gap / 3
 
 
 SECOND_RUNS = {
@@ -113,7 +125,7 @@ def check_draw(coppice, seed):
     case = draw(seed)
     settings = QUIET | {"time.max_steps": case.steps}
     if case.second_run == "rk4":
-        settings |= small_steps(case, 2.0 ** -(14 + case.settings["amr.max_level"]))
+        settings |= small_steps(case, 2.0 ** -(20 + case.settings["amr.max_level"]))
     print(case.text(), settings)
     run = coppice.run(case.text(), settings)
     leaves = run.leaves()

@@ -1,7 +1,8 @@
 """Random inputs that combine features. A seed gives the same input on any machine.
 
 The domain is centred on the origin, and formulas name their coordinates through constants, so that
-each input has a mirror image whose every number is exactly the mirrored one.
+each input has a mirror image whose every number is exactly the mirrored one. In r-z that holds
+along y alone.
 """
 
 import random
@@ -22,10 +23,16 @@ class Draw:
     second_run: str  # mirror, ranks, resume or rk4
     steps: int
     choices: random.Random = field(repr=False)
+    middle: float  # the radius at which mx is 0; 0 in Cartesian geometry
 
     @property
     def closed(self):
         return all(k in ("periodic", "reflect") for pair in self.boundaries.values() for k in pair)
+
+    @property
+    def mirrors(self):
+        """The axes across which it has a mirror image."""
+        return self.axes[1:] if self.middle else self.axes
 
     def text(self, mirror=None):
         """The input file, mirrored across an axis if one is named."""
@@ -38,7 +45,8 @@ class Draw:
             lines.append(f"boundary.{a} = {' '.join(pair[::-1] if a == mirror else pair)}")
         lines.append("[constants]")
         for a in self.axes:
-            lines += [f"m{a} = {sign[a]}{a}", f"u_{a} = {sign[a]}velocity_{a}"]
+            shift = f" - {self.middle}" if a not in self.mirrors else ""
+            lines += [f"m{a} = {sign[a]}{a}{shift}", f"u_{a} = {sign[a]}velocity_{a}"]
         for name, formulas in self.sections.items():
             lines.append(f"[{name}]" if name != "constants" else "")
             for key, formula in formulas.items():
@@ -94,6 +102,18 @@ def draw_mesh(rng, axes, second_run):
     return settings, {"level": f"{distance(rng, axes, drift)} < 0.08 ? {levels} : 0"}
 
 
+def revolve(rng, settings, boundaries):
+    """Makes x a radius, from the axis or from further out. Returns that of the domain's middle."""
+    inner = rng.choice((0, 0, 0.25))
+    half, height = map(float, settings["mesh.upper"].split())
+    settings["mesh.geometry"] = "cylindrical"
+    settings["mesh.lower"] = f"{inner} {-height}"
+    settings["mesh.upper"] = f"{inner + 2 * half} {height}"
+    lower, upper = ("reflect" if kind == "periodic" else kind for kind in boundaries["x"])
+    boundaries["x"] = (lower if inner else "reflect", upper)
+    return inner + half
+
+
 def draw_scheme(rng, second_run):
     single = ("sfpif4",) if second_run == "rk4" else ("sfpif4", "sfpif4", "sfpif3", "rk3", "rk4")
     settings = {
@@ -108,7 +128,7 @@ def draw_scheme(rng, second_run):
 
 def draw_forces(rng, axes, boundaries):
     """Returns the uniform gravity, a potential, and the potential of both. Either may be empty."""
-    gravity = dict.fromkeys(axes, 0.0)
+    gravity = dict.fromkeys(boundaries, 0.0)
     if rng.random() < 0.5:
         for a in axes:
             if boundaries[a][0] != "periodic" and rng.random() < 0.7:
@@ -180,9 +200,15 @@ def draw(seed):
     flow = "smooth" if second_run == "rk4" else rng.choice(flows)
     scalars = rng.choice((0, 4))
     boundaries = draw_boundaries(rng, axes)
-    gravity, potential, whole = draw_forces(rng, axes, boundaries)
     settings, refine = draw_mesh(rng, axes, second_run)
+    middle = revolve(rng, settings, boundaries) if axes == "xy" and rng.random() < 0.2 else 0
+    # On several levels of r-z, an equilibrium may not depend on the radius.
+    strata = "y" if middle and balanced and settings["amr.max_level"] else axes
+    gravity, potential, whole = draw_forces(rng, strata, boundaries)
     settings |= draw_scheme(rng, second_run) | {"physics.scalars": scalars}
+    if second_run == "rk4" and balanced and any("outflow" in p for p in boundaries.values()):
+        # With waves, SF-PIF alone damps at an equilibrium's jumps, and an outflow's kink is one.
+        settings["scheme.splitting"] = "local"
     state = draw_flow(rng, axes, flow, scalars)
     inflow = dict(state)
     if flow in ("jump", "blast"):
@@ -193,7 +219,7 @@ def draw(seed):
     layered = second_run != "rk4" and rng.random() < 0.4
     has_inflow = any("problem" in pair for pair in boundaries.values())
     sections = {
-        "constants": draw_background(rng, axes, whole, layered),
+        "constants": draw_background(rng, strata, whole, layered),
         "initial": state,
         "inflow": inflow if has_inflow else {},
         "equilibrium": {"density": "rho0", "pressure": "p0"} if balanced else {},
@@ -203,4 +229,6 @@ def draw(seed):
     }
     sections = {name: formulas for name, formulas in sections.items() if formulas}
     steps = rng.randint(2, 5) if len(axes) == 2 and second_run != "rk4" else 2
-    return Draw(seed, axes, boundaries, gravity, sections, settings, flow, second_run, steps, rng)
+    return Draw(
+        seed, axes, boundaries, gravity, sections, settings, flow, second_run, steps, rng, middle
+    )
