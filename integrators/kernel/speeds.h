@@ -92,8 +92,11 @@ COP_STAGE void cop_find_shocks(const cop_sweep *restrict sw, int slab)
         COP_FOR_AXES (a)
             bend = cop_max(bend,
                            cop_abs(cop_second_difference(at, a, 1, COP_RING_SPEED, COP_PRESSURE)));
-        cop_vec shock = bend / cop_pressure_scale(at) - onset;
-        shock = cop_min(cop_max(shock * (1 / (full - onset)), cop_splat(0.0)), cop_splat(1.0));
+        cop_vec shock = cop_splat(0.0);
+        if (!cop_all(bend < 0.5 * onset * cop_ring_get(at, COP_RING_SPEED, COP_PRESSURE))) {
+            const cop_vec share = (bend / cop_pressure_scale(at) - onset) * (1 / (full - onset));
+            shock = cop_min(cop_max(share, shock), cop_splat(1.0));
+        }
         if (sw->keeps_still && cop_bits(bend == 0))
             shock = cop_select(cop_is_level(at), -1.0, shock);
         cop_ring_put(at, COP_RING_SHOCK, 0, shock);
