@@ -69,7 +69,7 @@ typedef struct {
 
     /* The rest may be left 0. */
     cop_mishaps *report;
-    bool cautious; /* limit face by face, whatever the scheme says: that cannot fail */
+    bool cautious; /* limit face by face, whatever the scheme says, which is safer */
     /* A source beside the system's own. It is also called on ghost cells, and in many threads. */
     void (*source)(const void *context, const cop_source_points *points);
     const void *source_context;

@@ -57,7 +57,7 @@ static bool describe(cop_equations *equations, cop_error *error)
 
 const cop_system cop_euler_system = {.name = "euler",
                                      .summary =
-                                         "an ideal gas, with passive scalars and uniform gravity",
+                                         "an ideal gas, with passive scalars, gravity and sources",
                                      .parameters = parameters,
                                      .constants_size = sizeof(cop_euler_constants),
                                      .describe = describe};

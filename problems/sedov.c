@@ -21,8 +21,8 @@ typedef struct {
 
 static const cop_parameter parameters[] = {
     COP_PARAMETER(blast, energy, COP_REAL, "0.851072", .min = DBL_MIN, .max = DBL_MAX,
-                  .help = "energy of the whole blast; each wall through its centre halves the "
-                          "part in the domain"),
+                  .help = "energy of the whole blast; each edge of the domain through its centre, "
+                          "but for r = 0, halves the part inside"),
     COP_PARAMETER(blast, density, COP_REAL, "1", .min = DBL_MIN, .max = DBL_MAX,
                   .help = "ambient density"),
     COP_PARAMETER(blast, pressure, COP_REAL, "1e-5", .min = DBL_MIN, .max = DBL_MAX,

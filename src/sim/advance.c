@@ -56,12 +56,15 @@ static parts parts_of(const cop_config *config, cop_box cells)
 
 size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3])
 {
-    const cop_scheme central = cop_central_scheme(&config->scheme);
-    const size_t own =
-        config->kernels->workspace_size(&config->equations, &config->scheme, most_cells);
-    const size_t least = config->kernels->workspace_size(&config->equations, &central, most_cells);
+    const cop_kernels *kernels = config->kernels;
+    size_t rings = kernels->workspace_size(&config->equations, &config->scheme, most_cells);
+    if (config->forcing.equilibrium != NULL) {
+        const cop_scheme central = cop_central_scheme(&config->scheme);
+        const size_t steady = kernels->workspace_size(&config->equations, &central, most_cells);
+        rings = steady > rings ? steady : rings;
+    }
     return parts_of(config, (cop_box){{0}, {most_cells[0], most_cells[1], most_cells[2]}}).kernels +
-           (own > least ? own : least);
+           rings;
 }
 
 static cop_field field_in(double *memory, cop_layout layout)
