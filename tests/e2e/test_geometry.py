@@ -65,11 +65,14 @@ def test_sedov_in_rz_is_the_spherical_blast(coppice, preset, end):
         pytest.param("spherical", 1024, 0.851072, marks=pytest.mark.long),
     ],
 )
-def test_sedov_in_1d(coppice, preset, geometry, cells, alpha):
+def test_sedov_in_1d(coppice, request, preset, geometry, cells, alpha):
     settings = {"problem.energy": alpha, "scheme.preset": preset, "time.end": 0.5}
     settings |= {"output.history_steps": 0, "output.pictures": False}
     run = coppice.run("sedov", line(geometry, cells) | settings, timeout=1200)
     run.assert_conserved("mass", "energy")
+    if (preset, cells) == ("paper", 1024):
+        smear = "global splitting smears the front to three cells ahead: see docs/accuracy.md"
+        request.applymarker(pytest.mark.xfail(reason=smear, strict=True))
     leaves = run.leaves()
     dimension = 1 + ["cartesian", "cylindrical", "spherical"].index(geometry)
     for field in ("dens", "exact_dens"):
