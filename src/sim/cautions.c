@@ -90,7 +90,8 @@ static bool warn_of_lost_source(FILE *out, const cop_simulation *simulation)
          sourced ? "a source has asked for more than some cells could bear, and was cut" : "",
          sourced && config->forcing.has_force ? ", or " : "",
          config->forcing.has_force ? "some cells have had less heat than the error in the force's "
-                                     "work, so their pressure needs a shorter time.dt"
+                                     "work, so their pressure, and beside a coarser level their "
+                                     "density, need a shorter time.dt"
                                    : "");
     return true;
 }
