@@ -7,7 +7,7 @@ static const double wall_start = 1.0 / 6;
 
 typedef struct {
     double mach;
-    cop_gas ahead, behind;
+    double ahead[COP_MAX_VARS], behind[COP_MAX_VARS]; /* primitive variables */
 } reflection;
 
 static const cop_parameter parameters[] = {
@@ -24,12 +24,19 @@ static bool prepare(cop_setup *setup, cop_error *error)
     double gamma = setup->equations->gamma, square = self->mach * self->mach;
     double compression = (gamma + 1) * square / ((gamma - 1) * square + 2);
     double speed = self->mach * (1 - 1 / compression);
-    self->ahead = (cop_gas){.density = gamma, .pressure = 1};
-    self->behind = (cop_gas){.density = gamma * compression,
-                             .velocity = {speed * sqrt(3) / 2, -speed / 2},
-                             .pressure = 1 + gamma * self->mach * speed,
-                             .dye = 1};
+    const cop_gas behind = {.density = gamma * compression,
+                            .velocity = {speed * sqrt(3) / 2, -speed / 2},
+                            .pressure = 1 + gamma * self->mach * speed,
+                            .dye = 1};
+    cop_put_gas(setup, (cop_gas){.density = gamma, .pressure = 1}, self->ahead);
+    cop_put_gas(setup, behind, self->behind);
     return true;
+}
+
+static void put_state(const cop_setup *setup, const double *state, double *primitive)
+{
+    for (int v = 0; v < setup->equations->nvar; v++)
+        primitive[v] = state[v];
 }
 
 static void put_incident_shock(const cop_setup *setup, const double x[3], double time,
@@ -37,7 +44,7 @@ static void put_incident_shock(const cop_setup *setup, const double x[3], double
 {
     const reflection *self = setup->data;
     bool passed = (x[0] - wall_start) * sqrt(3) < x[1] + 2 * self->mach * time;
-    cop_put_gas(setup, passed ? self->behind : self->ahead, primitive);
+    put_state(setup, passed ? self->behind : self->ahead, primitive);
 }
 
 static void initial(const cop_setup *setup, const double x[3], double *primitive)
@@ -52,7 +59,7 @@ static cop_boundary boundary(const cop_setup *setup, int axis, int side, const d
     if (axis != 1 || side != 0)
         put_incident_shock(setup, x, time, primitive);
     else if (x[0] <= wall_start)
-        cop_put_gas(setup, self->behind, primitive);
+        put_state(setup, self->behind, primitive);
     else
         return COP_REFLECT;
     return COP_PROBLEM;

@@ -71,9 +71,11 @@ static double tidy_scalar(double value)
 static void put(line *cells, int i, int point, const double *primitive)
 {
     const cop_equations *equations = &cells->config->equations;
-    for (int v = 0; v < equations->nvar; v++)
-        cells->primitive[v][point * cells->count + i] =
-            v < equations->nvar - equations->carried ? primitive[v] : tidy_scalar(primitive[v]);
+    const int own = equations->nvar - equations->carried, column = point * cells->count + i;
+    for (int v = 0; v < own; v++)
+        cells->primitive[v][column] = primitive[v];
+    for (int v = own; v < equations->nvar; v++)
+        cells->primitive[v][column] = tidy_scalar(primitive[v]);
 }
 
 /* What the mean by volume of the four points of cell i in r-z has beyond their plain mean. */
