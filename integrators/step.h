@@ -37,6 +37,7 @@ typedef struct {
     /* A Runge-Kutta stage leaves out the force on each cell's own state, and its caller applies
      * that with cop_kernels.kick. */
     bool kicks_between_stages;
+    bool warm_cold_gas; /* in Cartesian geometry; elsewhere it always is */
 } cop_scheme;
 
 /* Whether faces choose between linear and nonlinear weights, or give each field a speed. */

@@ -89,6 +89,8 @@ static void cop_face_stages(cop_sweep *sw, int slab)
     cop_find_speeds(sw, slab + 2);
     if (sw->scheme.splitting == COP_WAVE_SPLITTING)
         cop_find_shocks(sw, slab + 1);
+    if (sw->warms)
+        cop_find_cold(sw, slab + 1);
     if (sw->limits_faces)
         cop_low_order_update(sw, slab + 1);
     else if (sw->limits_cells)
@@ -238,6 +240,7 @@ static void cop_start_sweeps(cop_sweep *sw, const cop_step *step)
     sw->keeps_still = scheme->splitting == COP_WAVE_SPLITTING && !sw->sourced && !sw->forced;
     sw->skips_still = sw->keeps_still && scheme->skip_uniform && !COP_CARRIES &&
                       cop_is_single_step(scheme->integrator);
+    sw->warms = cop_is_curved(step) || (COP_HOLDS_HEAT && scheme->warm_cold_gas);
     sw->limits_cells = scheme->limiter && scheme->positivity == COP_LIMIT_CELLS && !step->cautious;
     sw->limits_faces = scheme->limiter && !sw->limits_cells;
     COP_FOR_AXES (a) {

@@ -135,6 +135,15 @@ COP_INLINE void cop_get_flux(cop_cursor at, int axis, cop_state f)
     cop_flux_along(&at.sweep->law, axis, u, f);
 }
 
+/* The system's own primitive variables. */
+COP_INLINE void cop_get_primitive(cop_cursor at, cop_state w)
+{
+    cop_state u;
+    cop_get_state(at, COP_KEEPS_ROWS ? COP_RING_PRIMITIVE : COP_RING_U, COP_KEEPS_ROWS ? w : u);
+    if (!COP_KEEPS_ROWS)
+        system_to_primitive(&at.sweep->law.constants, u, w);
+}
+
 /* The jump in a ring between the cells n and n + 1 from the cursor. */
 COP_INLINE cop_vec cop_jump(cop_cursor at, int axis, int n, int ring, int v)
 {

@@ -249,7 +249,7 @@ COP_INLINE int64_t cop_find_row_faces(const cop_sweep *sw, int axis, bool hybrid
             cop_hybrid_flux(at, axis, lanes, flux);
         else
             cop_weno_flux(at, axis, flux);
-        if (cop_is_curved(sw->step))
+        if (cop_is_near_cold(at))
             cop_add_viscosity(at, axis, flux);
         cop_put_own(at, COP_RING_FACE + axis, flux);
         cop_reconstruct_scalars(at, axis, lanes);

@@ -9,10 +9,7 @@
 #ifndef COP_INTEGRATORS_KERNEL_GEOMETRY_H
 #define COP_INTEGRATORS_KERNEL_GEOMETRY_H
 
-#include "integrators/kernel/regions.h"
-
-/* Variables that cold.h adds to the rings of speeds and of primitive variables. */
-enum { COP_VISCOSITY = COP_HOOP, COP_WARMTH = COP_HOOP };
+#include "integrators/kernel/cold.h"
 
 /* Whether x is a radius. In 1D one kernel serves every geometry. */
 COP_INLINE bool cop_is_curved(const cop_step *step)
@@ -222,7 +219,7 @@ COP_INLINE cop_mask cop_keeps_its_radius(const cop_step *step, cop_vec radial_mo
 /* The viscosity's stress, which leaves no force on a momentum that grows as r. */
 COP_INLINE cop_vec cop_viscous_hoop(cop_cursor at)
 {
-    return cop_ring_get(at, COP_RING_SPEED, COP_VISCOSITY) * cop_column_factor(at, COP_SPREAD, 0) *
+    return cop_coldness(at, COP_VISCOSITY) * cop_column_factor(at, COP_SPREAD, 0) *
            cop_ring_get(at, COP_RING_U, COP_RADIAL) * (-1.0 / at.sweep->step->metric.geometry);
 }
 

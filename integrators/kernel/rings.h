@@ -69,6 +69,8 @@ static void cop_plan_rings(cop_sweep *sw)
         cop_plan_ring(sw, COP_RING_PRIMITIVE, 2, COP_CARRIES ? -lag : 0);
     if (sw->scheme.splitting == COP_WAVE_SPLITTING)
         cop_plan_ring(sw, COP_RING_SHOCK, 1, -lag);
+    if (sw->warms)
+        cop_plan_ring(sw, COP_RING_COLD, 1, 0);
     if (sw->limits_faces || (sw->limits_cells && COP_CARRIES))
         cop_plan_ring(sw, COP_RING_LOW, 1, -lag);
     if (sw->sourced || sw->forced)
@@ -110,6 +112,7 @@ static size_t cop_workspace_size(const cop_equations *equations, const cop_schem
                     .mean_weight = 1,
                     .wants_half = true,
                     .sourced = true,
+                    .warms = true,
                     .limits_faces = true,
                     .limits_cells = true};
     cop_plan_rings(&sw);

@@ -2,14 +2,11 @@
 #ifndef COP_INTEGRATORS_KERNEL_SPEEDS_H
 #define COP_INTEGRATORS_KERNEL_SPEEDS_H
 
-#include "integrators/kernel/cold.h"
 #include "integrators/kernel/forces.h"
+#include "integrators/kernel/geometry.h"
 
 /* Keeps 1/alpha finite where nothing moves. */
 #define COP_LEAST_ALPHA 1e-100
-
-/* The ring of speeds holds the fastest wave along each axis, and for wave splitting these too. */
-enum { COP_SOUND = COP_DIM, COP_PRESSURE };
 
 #ifdef COP_HAS_WAVE_SPEEDS
 enum { COP_SPLITS_WAVES = 1 };
@@ -17,7 +14,6 @@ enum { COP_SPLITS_WAVES = 1 };
 enum { COP_SPLITS_WAVES = 0 };
 #endif
 
-/* Also finds how cold the slab before is. */
 COP_STAGE void cop_find_speeds(const cop_sweep *restrict sw, int slab)
 {
     const cop_law *eq = &sw->law;
@@ -33,24 +29,13 @@ COP_STAGE void cop_find_speeds(const cop_sweep *restrict sw, int slab)
         cop_vec drift[COP_DIM], sound = system_speeds(&eq->constants, w, drift);
         COP_FOR_AXES (a)
             cop_ring_put(at, COP_RING_SPEED, a, cop_abs(drift[a]) + sound);
-#ifdef COP_HAS_WAVE_SPEEDS
-        if (sw->scheme.splitting == COP_WAVE_SPLITTING) {
+        if (sw->scheme.splitting == COP_WAVE_SPLITTING || sw->warms)
             cop_ring_put(at, COP_RING_SPEED, COP_SOUND, sound);
+#ifdef COP_HAS_WAVE_SPEEDS
+        if (sw->scheme.splitting == COP_WAVE_SPLITTING)
             cop_ring_put(at, COP_RING_SPEED, COP_PRESSURE, system_pressure(&eq->constants, w));
-        }
 #endif
     }
-    if (cop_is_curved(sw->step))
-        cop_find_cold(sw, slab - 1);
-}
-
-/* The system's own primitive variables. */
-COP_INLINE void cop_get_primitive(cop_cursor at, cop_state w)
-{
-    cop_state u;
-    cop_get_state(at, COP_KEEPS_ROWS ? COP_RING_PRIMITIVE : COP_RING_U, COP_KEEPS_ROWS ? w : u);
-    if (!COP_KEEPS_ROWS)
-        system_to_primitive(&at.sweep->law.constants, u, w);
 }
 
 /* Whether each cell holds the very state of its neighbours along the axes. */
@@ -170,12 +155,11 @@ COP_INLINE cop_vec cop_warmth_pressure(cop_cursor at)
 COP_INLINE cop_vec cop_front_along(cop_cursor at, int axis)
 {
     cop_vec across = cop_splat(0.0), along = across;
+    const cop_vec warmth = cop_is_near_cold(at) ? cop_warmth_pressure(at) : across;
     COP_FOR_AXES (a) {
         const cop_vec below = cop_ring_beside(at, a, -1, COP_RING_SPEED, COP_PRESSURE);
         const cop_vec above = cop_ring_beside(at, a, 1, COP_RING_SPEED, COP_PRESSURE);
-        const cop_vec sum = above + below;
-        const cop_vec jump =
-            cop_abs(above - below) / (COP_CURVED ? sum + 2 * cop_warmth_pressure(at) : sum);
+        const cop_vec jump = cop_abs(above - below) / ((above + below) + 2 * warmth);
         if (a == axis)
             along = jump;
         else

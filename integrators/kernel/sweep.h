@@ -37,6 +37,7 @@ enum {
     COP_RING_CALM,                            /* along each axis, 1 unless a jump is near */
     COP_RING_SPEED,                           /* see speeds.h */
     COP_RING_SHOCK,                           /* the shock sensor */
+    COP_RING_COLD,                            /* see cold.h */
     COP_RING_PRIMITIVE,                       /* of U */
     COP_RING_LOW,                             /* a first-order update */
     COP_RING_GAIN,                            /* all that sources and forces add in the step */
@@ -50,6 +51,14 @@ enum {
     COP_RING_FACE = COP_RING_AVERAGE + COP_DIM, /* the numerical flux through the upper face */
     COP_RINGS = COP_RING_FACE + COP_DIM
 };
+
+/* The ring of speeds holds the fastest wave along each axis, and then these. */
+enum { COP_SOUND = COP_DIM, COP_PRESSURE };
+
+/* The cells along x from `first` up to `end`. */
+typedef struct {
+    int first, end;
+} cop_columns;
 
 /* For each row of a slab, the cells from `first` up to `end`. Row j is at COP_SPAN_ORIGIN + j. */
 enum { COP_SPAN_ORIGIN = COP_DIM == 3 ? 16 : 0, COP_SPAN_ROWS = COP_DIM == 3 ? 80 : 1 };
@@ -89,6 +98,9 @@ typedef struct {
      * front is two cells away, where the stencil would send it noise from seven. */
     bool keeps_still, skips_still;
     bool limits_faces, limits_cells;
+    bool warms; /* see cold.h */
+    /* The columns of each slab that have cold gas, and those of the two beside the faces. */
+    cop_columns cold[COP_SLOTS], cold_faces;
     double scalar_spare[COP_DIM]; /* the flux that a face may take of a cell's scalar, per unit */
     bool even[COP_NVAR];          /* the variable is no component of a vector */
     int lag;                      /* slabs by which the update follows the faces */

@@ -33,7 +33,8 @@ COP_INLINE void cop_find_basis(cop_cursor at, int axis, cop_vec alpha, cop_wave_
         left[v] = 0.5 * (left[v] + right[v]);
     if (cop_blurs_heat(at.sweep))
         cop_add_blur(at, cop_shifted(at, axis, 1), left);
-    cop_warm(at, cop_shifted(at, axis, 1), left);
+    if (cop_is_near_cold(at))
+        cop_warm(at, cop_shifted(at, axis, 1), left);
     system_find_waves(&at.sweep->law.constants, axis, left, basis);
 }
 

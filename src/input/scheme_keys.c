@@ -29,6 +29,9 @@ const cop_parameter cop_scheme_keys[] = {
                 "Outside Cartesian geometry the default is 0.001"),
     KEY("taylor_limiter", COP_BOOLEAN, config.scheme.taylor_limiter, "false",
         .help = "Scale down the time-averaged flux's differences across jumps, which would ring"),
+    KEY("warm_cold_gas", COP_BOOLEAN, config.scheme.warm_cold_gas, "false",
+        .help = "Keep gas from clumping where its velocity changes between cells by about its "
+                "speed of sound or more. Outside Cartesian geometry this is always done"),
     KEY("positivity", COP_TEXT, positivity, "auto",
         .help = "The limiter tests all faces, each by itself, or acts only around cells that would "
                 "go bad: faces or cells. auto: cells wherever a force or a source acts"),

@@ -75,3 +75,22 @@ def test_every_integrator_and_system_beats_the_papers_scheme(coppice, name, firs
         for preset in ("sharp", "paper")
     )
     assert sharp < paper
+
+
+@pytest.mark.parametrize("dimension", [2, pytest.param(3, marks=LONG)])
+def test_cold_ejecta_do_not_clump(coppice, dimension):
+    """Each parcel keeps its velocity, so by time t every length has grown 1 + t times."""
+    axes = "xyz"[:dimension]
+    settings = {f"initial.velocity_{axis}": axis for axis in axes}
+    settings |= {f"boundary.{axis}": "reflect outflow" for axis in axes}
+    settings |= {"mesh.cells": (32,) * dimension, "time.end": 4}
+    gas = "problem.name = formula\n[initial]\ndensity = 1\npressure = 1e-8\n"
+    leaves = coppice.run(gas, settings, "physics.gamma=5/3", *VIEW).leaves()
+    inner = sum(leaves.centres(axis) ** 2 for axis in range(dimension)) < 0.75**2
+    assert leaves["dens"][inner] == pytest.approx(5.0**-dimension, rel=0.02)
+
+
+def test_cold_gas_is_the_same_on_any_partition(coppice):
+    mesh = {"mesh.cells": (32, 32), "amr.max_level": 2, "time.end": 0.1}
+    split = coppice.run("noh", *QUIET, mesh, ranks=3, threads=2)
+    assert split.hash == coppice.run("noh", *QUIET, mesh).hash

@@ -33,6 +33,7 @@ cop_scheme sharp_scheme(cop_integrator integrator, cop_taylor taylor)
                         .splitting = COP_WAVE_SPLITTING,
                         .limiter = true,
                         .taylor_limiter = true,
+                        .warm_cold_gas = true,
                         .split_state = COP_SPLIT_MEAN,
                         .positivity = COP_LIMIT_CELLS,
                         .smooth_below = 0.01};
