@@ -115,7 +115,8 @@ static joiner make_joiner(const cop_mesh *mesh, cop_schedule schedule, const int
         join.most_patches[level - 1] += join.most_patches[level];
     for (int level = 0; level <= COP_MAX_LEVEL && threads > 1; level++)
         join.most_patches[level] /= (size_t)threads * BLOCKS_PER_THREAD;
-    const size_t small = (size_t)(per_tick / BLOCKS_PER_TICK);
+    /* A tick waits for the worst of all ranks, so more of them need finer change. */
+    const size_t small = (size_t)(per_tick / cop_min_int(2 * mesh->ranks, BLOCKS_PER_TICK));
     for (int level = 0; level < mesh->deepest && mesh->ranks > 1; level++)
         if (cop_period(schedule, mesh->deepest, level) > 1 && small < join.most_patches[level])
             join.most_patches[level] = small;
