@@ -101,8 +101,10 @@ def test_the_tutorial(follow, tmp_path):
     assert float(finest["drift"]) < 1e-12
 
     with (tmp_path / "remnant" / "remnant_history.csv").open() as table:
-        first, *_, last = ({k: float(v) for k, v in row.items()} for row in csv.DictReader(table))
+        rows = [{k: float(v) for k, v in row.items()} for row in csv.DictReader(table)]
+    first, last = rows[0], rows[-1]
     assert first["energy"] == pytest.approx(1e51, rel=0.1)
     assert last["energy"] == pytest.approx(first["energy"], rel=1e-12)
     assert first["thermal_energy"] < 1e48 and 3e50 < last["thermal_energy"] < 8e50
-    assert first["gauge"] == pytest.approx(1.4e-12) and last["gauge"] > 1e-8
+    assert first["gauge"] == pytest.approx(1.4e-12, abs=0)
+    assert max(row["gauge"] for row in rows) > 1e-8  # as the shock passes; it then falls again
