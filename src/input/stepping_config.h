@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     double end, cfl;
     double cfl_sum;    /* 0 for none */
+    int gentle_steps;  /* the first ones, which are half as long */
     double dt;         /* 0 unless fixed */
     int64_t max_steps; /* negative for no limit */
     int retries;       /* of a failed step, each with half the time step */

@@ -205,7 +205,9 @@ bool cop_simulation_step(cop_simulation *simulation, double until, cop_error *er
     const cop_config *config = simulation->config;
     cop_timeline *timeline = &simulation->timeline;
     double rate = fastest_rate(simulation);
-    const double dt = cop_foresee(simulation, cop_next_step(simulation->stepper), until);
+    const bool gentle = timeline->step < config->time.gentle_steps && config->time.dt == 0;
+    const double longest = (gentle ? 0.5 : 1) * cop_next_step(simulation->stepper);
+    const double dt = cop_foresee(simulation, longest, until);
     if (!take_step(simulation, dt, until, error))
         return false;
     if (timeline->lowest_rate == 0 || rate < timeline->lowest_rate)

@@ -64,7 +64,7 @@ ERRORS = {
 }
 
 # `sharp` must do as well, but for these: it is worse at a near vacuum, and on too coarse a vortex.
-SHARP_ERRORS = ERRORS | {"toro2": (7.00e-3, 2.43e-3), "vortex": (1.05e-1, 1.2e-2)}
+SHARP_ERRORS = ERRORS | {"toro2": (3.58e-3, 1.16e-3), "vortex": (1.05e-1, 1.2e-2)}
 
 CLOSED = {
     "blast_waves",

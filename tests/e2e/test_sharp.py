@@ -94,3 +94,13 @@ def test_cold_gas_is_the_same_on_any_partition(coppice):
     mesh = {"mesh.cells": (32, 32), "amr.max_level": 2, "time.end": 0.1}
     split = coppice.run("noh", *QUIET, mesh, ranks=3, threads=2)
     assert split.hash == coppice.run("noh", *QUIET, mesh).hash
+
+
+def test_the_first_steps_are_gentle_across_a_resume(coppice):
+    """Toro's second tube starts with |u| + c = 2 + sqrt(1.4 * 0.4)."""
+    tube = ("toro2", "scheme.preset=sharp", "mesh.cells=64", "amr.max_level=0")
+    whole = coppice.run(*tube, "time.max_steps=5")
+    full = 0.6 / 64 / (2 + math.sqrt(1.4 * 0.4))
+    assert whole.history["dt"][1:] / full == pytest.approx([0.5, 0.5, 0.5, 1, 1], rel=0.05)
+    resumed = coppice.resume(coppice.run(*tube, "time.max_steps=2"), "time.max_steps=5")
+    assert resumed.hash == whole.hash
