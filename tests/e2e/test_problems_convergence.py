@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 QUIET = ("output.checkpoints=false", "output.pictures=false")
 LONG = pytest.mark.long
 QUARTER = ("mesh.lower=0 0 0", "boundary.x=reflect outflow", "boundary.y=reflect outflow")
+PLAIN_START = ("amr.variables=auto", "time.gentle_steps=0")
 FIXED_LEVELS = ("amr.max_level=1", "amr.criterion=none")
 
 
@@ -35,7 +36,7 @@ def squares(*sizes, dim=2):
         ("tube", (), (32, 64)),
         ("tube", ("problem.left=1 -5 0.4", "problem.right=1 5 0.4", "time.end=0.06"), (32, 64)),
         *(
-            pytest.param(name, (), (128, 256, 512), marks=LONG)
+            pytest.param(name, PLAIN_START, (128, 256, 512), marks=LONG)
             for name in ("toro1", "toro2", "toro3", "toro4", "toro5", "leblanc", "dam_break")
         ),
     ],

@@ -53,7 +53,7 @@ ERRORS = {
     "sod45": (2.06e-1, 3.35e-2),
     "sound_wave": (1.36e-4, 9.41e-7),
     "toro1": (1.30e-3, 1.90e-4),
-    "toro2": (2.68e-3, 9.60e-4),
+    "toro2": (1.61e-3, 3.32e-4),
     "toro3": (2.36e-2, 4.51e-3),
     "toro4": (2.15e-2, 4.12e-3),
     "toro5": (1.20e-1, 1.71e-2),
@@ -64,7 +64,7 @@ ERRORS = {
 }
 
 # `sharp` must do as well, but for these: it is worse at a near vacuum, and on too coarse a vortex.
-SHARP_ERRORS = ERRORS | {"toro2": (3.58e-3, 1.16e-3), "vortex": (1.05e-1, 1.2e-2)}
+SHARP_ERRORS = ERRORS | {"toro2": (2.31e-3, 3.93e-4), "vortex": (1.05e-1, 1.2e-2)}
 
 CLOSED = {
     "blast_waves",
