@@ -60,7 +60,13 @@ else
   p4est_args = []
   p4est_dirs = []
   if p4est_prefix != ''
-    if not fs.exists(p4est_prefix / 'include/p8est.h')
+    # A prefix may hold the libraries alone, if the compiler knows the headers.
+    holds_p4est = false
+    foreach file : ['include/p8est.h', 'lib/libp4est.so', 'lib/libp4est.a', 'lib64/libp4est.so',
+                    'lib64/libp4est.a']
+      holds_p4est = holds_p4est or fs.exists(p4est_prefix / file)
+    endforeach
+    if not holds_p4est
       error('p4est was not found: there is no ' + p4est_prefix / 'include/p8est.h')
     endif
     p4est_args = ['-isystem' + p4est_prefix / 'include']

@@ -201,7 +201,7 @@ def test_an_interrupted_study_goes_on(tools, coppice, tmp_path):
     assert tools(*study).count("kept from before") == 1
     assert " -r " in (tmp_path / "study/runs/run_128/run.log").read_text()
     record = json.loads((tmp_path / "study/runs/run_128/run.json").read_text())
-    assert record["summary"]["state_hash"] == coppice.run("wave", *flow, "mesh.cells=128 128").hash
+    assert record["summary"]["state_hash"] == coppice.run(WAVE, *flow, "mesh.cells=128 128").hash
     assert "kept from before" not in tools(*study, "time.end=0.01")
 
 
