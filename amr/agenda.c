@@ -1,56 +1,64 @@
 #include "amr/agenda.h"
 
-enum { MOST_TICKS = 256 }; /* a block with a longer substep is as nothing to the work of so many */
+#include <limits.h>
 
-/* The patches that advance in each tick; this repeats after `period` ticks. */
-typedef struct {
-    int patches[MOST_TICKS];
-    int period;
-} load;
-
-static void lengthen(load *work, int period)
+/* The most patches in a tick, or in its returns with this period. */
+static int worst_load(const cop_agenda *agenda, int first, int period)
 {
-    for (int tick = work->period; tick < period; tick++)
-        work->patches[tick] = work->patches[tick - work->period];
-    work->period = period;
+    int worst = INT_MIN;
+    for (int tick = first; tick < agenda->ticks; tick += period)
+        worst = cop_max_int(worst, agenda->load[tick]);
+    return worst;
 }
 
-/* Adds patches to the emptiest of the first `ticks`. Ties go to the earliest, so that all ranks
- * have their odd patches in the same ticks. */
-static int book(load *work, int ticks, int patches)
+/* Adds patches to the emptiest of the first `choices` ticks of each period. Ties go to the
+ * earliest, so that all ranks have their odd patches in the same ticks. */
+static int book(cop_agenda *agenda, int choices, int period, int patches)
 {
-    int best = 0;
-    for (int tick = 1; tick < ticks; tick++)
-        if (work->patches[tick] < work->patches[best])
+    int best = 0, least = INT_MAX;
+    for (int tick = 0; tick < cop_min_int(choices, agenda->ticks); tick++) {
+        const int worst = worst_load(agenda, tick, period);
+        if (worst < least) {
+            least = worst;
             best = tick;
-    work->patches[best] += patches;
+        }
+    }
+    for (int tick = best; tick < agenda->ticks; tick += period)
+        agenda->load[tick] += patches;
     return best;
 }
 
-static bool is_read(const cop_block *block, const bool *read_by_finer)
+static bool is_urgent(const cop_agenda *agenda, const cop_block *block)
 {
-    for (int n = 0; n < block->count; n++)
-        if (read_by_finer[block->patch[n]])
+    for (int n = 0; cop_level_halves(agenda->schedule, block->level + 1) && n < block->count; n++)
+        if (agenda->read_by_finer[block->patch[n]])
             return true;
     return false;
 }
 
-/* Those with the least choice come first: the finest levels, and on each the urgent blocks. */
-void cop_plan_delays(const cop_blocks *blocks, const bool *read_by_finer, cop_schedule schedule,
-                     int deepest, int *delay)
+/* The finest come first, which have the least choice. */
+static void book_blocks(cop_agenda *agenda, bool pressed)
 {
-    load work = {.period = 1};
-    for (int level = deepest, first = 0; level >= 0; level--) {
-        const int period = cop_period(schedule, deepest, level);
-        const int end = cop_blocks_from_level(blocks, level);
-        lengthen(&work, cop_min_int(period, MOST_TICKS));
-        for (int urgent = 1; urgent >= 0; urgent--)
-            for (int b = first; b < end; b++) {
-                const cop_block *block = &blocks->block[b];
-                if (urgent ==
-                    (cop_level_halves(schedule, level + 1) && is_read(block, read_by_finer)))
-                    delay[b] = book(&work, cop_min_int(period >> urgent, MOST_TICKS), block->count);
-            }
-        first = end;
+    for (int b = 0; b < agenda->blocks->count; b++) {
+        const cop_block *block = &agenda->blocks->block[b];
+        const int period = cop_period(agenda->schedule, agenda->deepest, block->level);
+        const bool urgent = is_urgent(agenda, block);
+        if (pressed == (urgent || period == 1))
+            agenda->delay[b] = book(agenda, period >> urgent, period, block->count);
     }
+}
+
+void cop_book_pressed_blocks(cop_agenda *agenda)
+{
+    agenda->ticks = cop_min_int(cop_period(agenda->schedule, agenda->deepest, 0), COP_AGENDA_TICKS);
+    book_blocks(agenda, true);
+}
+
+void cop_book_other_blocks(cop_agenda *agenda, const int *busiest)
+{
+    for (int tick = 0; tick < agenda->ticks; tick++)
+        agenda->load[tick] -= busiest[tick];
+    book_blocks(agenda, false);
+    for (int tick = 0; tick < agenda->ticks; tick++)
+        agenda->load[tick] += busiest[tick];
 }

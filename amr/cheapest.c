@@ -1,7 +1,8 @@
 #include "amr/cheapest.h"
 
-static const double regrid_cost = 0.4; /* for each patch, in advances of one */
-static const double band_width = 3;    /* of the patches around a front, without any buffer */
+/* For each patch, in advances of one: 0.3 on one rank, and more with the exchanges of several. */
+static const double regrid_cost = 0.8;
+static const double band_width = 3; /* of the patches around a front, without any buffer */
 /* Outputs, stops and retries all wait for a step's end, so twice the ticks must save this much. */
 static const double least_gain = 0.02;
 

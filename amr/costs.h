@@ -13,6 +13,11 @@ typedef enum {
     COP_PHASE_COUNT
 } cop_phase;
 
+/* The processor time that some advances of a patch took, for each thread. */
+typedef struct {
+    double seconds, advances;
+} cop_effort;
+
 /* What this process has spent on this rank since it started or resumed. */
 typedef struct {
     double seconds[COP_PHASE_COUNT];

@@ -9,22 +9,40 @@
 
 typedef COP_LIST(MPI_Request) requests;
 
-static void partition_forest(cop_mesh *mesh, cop_schedule schedule, bool whole_families)
+enum {
+    MOST_DOUBLINGS = 21, /* with the pace, keeps a weight within an int */
+    MEAN_PACE = 256,
+    MANY_FAMILIES = 16 /* of the finest level, in a rank's share of the work */
+};
+
+/* What this rank's advances take, where those of all ranks take MEAN_PACE. */
+static int relative_pace(cop_effort own, cop_effort all)
 {
-    enum { MOST_DOUBLINGS = 24 }; /* keeps the sum of all weights within 64 bits */
-    enum { MANY_FAMILIES = 16 };  /* of the finest level, in a rank's share of the work */
+    if (!(own.seconds > 0 && own.advances > 0))
+        return MEAN_PACE;
+    const double ratio = (own.seconds / own.advances) / (all.seconds / all.advances);
+    return (int)lround(MEAN_PACE * fmin(fmax(ratio, 0.5), 2));
+}
+
+/* Where ranks have few patches, one more or less outweighs their pace, and so does a family. */
+static void partition_forest(cop_mesh *mesh, cop_schedule schedule, bool whole_families,
+                             cop_effort effort)
+{
     const int heaviest = cop_halvings(schedule, mesh->deepest);
     const int lightest = cop_max_int(0, heaviest - MOST_DOUBLINGS);
     int *weights = cop_alloc((size_t)mesh->count, sizeof *weights);
-    int64_t total = 0;
+    double sums[3] = {0, effort.seconds, effort.advances};
     for (int p = 0; p < mesh->count; p++) {
         int halvings = cop_halvings(schedule, mesh->patch[p].key.level);
-        total += weights[p] = 1 << cop_max_int(0, halvings - lightest);
+        sums[0] += weights[p] = 1 << cop_max_int(0, halvings - lightest);
     }
     if (!whole_families && mesh->deepest > 0) {
-        MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_INT64_T, MPI_SUM, mesh->comm);
-        int64_t family = (int64_t)1 << (mesh->grid.dim + heaviest - lightest);
-        whole_families = total / mesh->ranks >= MANY_FAMILIES * family;
+        MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, mesh->comm);
+        const double family = ldexp(1, mesh->grid.dim + heaviest - lightest);
+        whole_families = sums[0] / mesh->ranks >= MANY_FAMILIES * family;
+        const int pace = whole_families ? relative_pace(effort, (cop_effort){sums[1], sums[2]}) : 1;
+        for (int p = 0; p < mesh->count; p++)
+            weights[p] *= pace;
     }
     cop_forest_of(&mesh->grid)->partition(mesh->forest, weights, whole_families);
     free(weights);
@@ -71,14 +89,14 @@ static void move_states(cop_mesh *mesh, const int64_t *before, const int64_t *af
         cop_pool_give(mesh->pool, mesh->patch[p].state);
 }
 
-void cop_partition(cop_mesh *mesh, cop_schedule schedule, bool whole_families)
+void cop_partition(cop_mesh *mesh, cop_schedule schedule, bool whole_families, cop_effort effort)
 {
     if (mesh->ranks > 1) {
         const cop_forest_operations *forest = cop_forest_of(&mesh->grid);
         size_t entries = (size_t)mesh->ranks + 1;
         int64_t *before = cop_alloc(entries, sizeof *before);
         memcpy(before, forest->first_leaves(mesh->forest), entries * sizeof *before);
-        partition_forest(mesh, schedule, whole_families);
+        partition_forest(mesh, schedule, whole_families, effort);
         int count = 0;
         cop_patch *fresh = cop_forest_patches(mesh, &count);
         move_states(mesh, before, forest->first_leaves(mesh->forest), fresh, count);

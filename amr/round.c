@@ -44,9 +44,15 @@ static int64_t advance_blocks(cop_stepper *stepper, const cop_round *round, bool
         }
     }
     double seconds[COP_PHASE_COUNT] = {0}, started = cop_seconds();
+    const bool timed = stepper->policy.balance_by_time && stepper->mesh->ranks > 1;
+    const double used = timed ? cop_processor_seconds() : 0;
 #pragma omp parallel for schedule(dynamic) reduction(+ : seconds[:COP_PHASE_COUNT])
     for (int n = 0; n < count; n++)
         cop_advance_block(stepper, round, stepper->due[n], seconds);
+    if (timed) {
+        stepper->effort.seconds += (cop_processor_seconds() - used) / stepper->threads;
+        stepper->effort.advances += (double)patches;
+    }
     double rest = cop_seconds() - started;
     for (int phase = 0; phase < COP_PHASE_COUNT; phase++) {
         stepper->costs->seconds[phase] += seconds[phase] / stepper->threads;

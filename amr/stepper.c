@@ -10,6 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The share of a rank's effort that still counts after a partition; it evens out the noise. */
+static const double effort_memory = 0.5;
+
 static cop_scratch make_scratch(const cop_grid *grid, const cop_operations *operations)
 {
     enum { PARTS = 4, ALIGNED = COP_ALIGNMENT / sizeof(double) };
@@ -117,7 +120,9 @@ static void plan_ghosts(cop_stepper *stepper, bool whole_families)
     cop_mesh *mesh = stepper->mesh;
     const cop_operations *operations = &stepper->operations;
     drop_plans(stepper);
-    cop_partition(mesh, stepper->schedule, whole_families);
+    cop_partition(mesh, stepper->schedule, whole_families, stepper->effort);
+    stepper->effort.seconds *= effort_memory;
+    stepper->effort.advances *= effort_memory;
     stepper->blocks =
         cop_blocks_create(mesh, stepper->schedule, operations->most_cells, stepper->threads);
     stepper->ghost_plan = cop_ghost_plan_create(
@@ -134,6 +139,16 @@ static void plan_ghosts(cop_stepper *stepper, bool whole_families)
     cop_stepper_rewind(stepper);
 }
 
+static void plan_delays(const cop_stepper *stepper)
+{
+    cop_agenda agenda = {&stepper->blocks, stepper->ghost_plan->read_by_finer, stepper->schedule,
+                         stepper->mesh->deepest, .delay = stepper->delay};
+    int busiest[COP_AGENDA_TICKS];
+    cop_book_pressed_blocks(&agenda);
+    MPI_Allreduce(agenda.load, busiest, agenda.ticks, MPI_INT, MPI_MAX, stepper->mesh->comm);
+    cop_book_other_blocks(&agenda, busiest);
+}
+
 void cop_stepper_plan(cop_stepper *stepper)
 {
     const cop_mesh *mesh = stepper->mesh;
@@ -141,8 +156,7 @@ void cop_stepper_plan(cop_stepper *stepper)
     if (stepper->policy.flux_correction && mesh->grid.max_level > 0)
         stepper->fluxes = cop_flux_register_create(mesh);
     if (mesh->ranks > 1)
-        cop_plan_delays(&stepper->blocks, stepper->ghost_plan->read_by_finer, stepper->schedule,
-                        mesh->deepest, stepper->delay);
+        plan_delays(stepper);
     take_buffers(stepper);
 }
 

@@ -53,6 +53,7 @@ typedef struct cop_stepper {
     cop_operations operations;
     cop_policy policy;
     cop_costs *costs;
+    cop_effort effort; /* of late, under cop_policy.balance_by_time */
     int threads;
     cop_scratch *scratch;
 

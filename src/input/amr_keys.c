@@ -28,6 +28,9 @@ const cop_parameter cop_amr_keys[] = {
     KEY("buffer", COP_INTEGER, config.amr.buffer, "2", .max = 1000,
         .help = "Cells kept refined around a feature, beyond those that it can cross between "
                 "regrids"),
+    KEY("balance_by_time", COP_BOOLEAN, config.amr.balance_by_time, "true",
+        .help = "At a regrid, a rank whose patches took longer gets fewer; false shares the cell "
+                "updates evenly. Results are the same"),
     KEY("q_term", COP_BOOLEAN, config.amr.q_term, "true",
         .help = "Coarse levels advance cell means; false loses fourth order, for studies"),
     KEY("flux_correction", COP_BOOLEAN, config.amr.flux_correction, "true",

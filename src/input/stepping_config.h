@@ -23,7 +23,7 @@ typedef struct {
     int region_count;
     cop_subcycling subcycle;
     const char *subcycle_word; /* the same, as the input has it */
-    bool q_term, flux_correction;
+    bool balance_by_time, q_term, flux_correction;
 } cop_amr_config;
 
 typedef struct {

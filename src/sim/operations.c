@@ -160,6 +160,7 @@ cop_policy cop_policy_of(const cop_config *config)
                       config->scheme.splitting != COP_GLOBAL_SPLITTING,
         .fixed_dt = config->time.dt,
         .flux_correction = amr->flux_correction,
+        .balance_by_time = amr->balance_by_time,
         .refine_above = amr->refine_above,
         .coarsen_below = amr->coarsen_below,
         .regrid_interval = amr->regrid_interval,

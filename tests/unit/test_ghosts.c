@@ -57,7 +57,7 @@ typedef struct {
 
 static void exchange(bench *b)
 {
-    cop_partition(b->mesh, (cop_schedule){0}, true);
+    cop_partition(b->mesh, (cop_schedule){0}, true, (cop_effort){0});
     b->blocks =
         cop_blocks_create(b->mesh, (cop_schedule){0}, (int[]){3 * PATCH, 2 * PATCH, 2 * PATCH}, 1);
     b->plan = cop_ghost_plan_create(b->mesh, &b->blocks, LAYERS);

@@ -139,7 +139,9 @@ static void blocks_meet_their_deadlines_and_even_out_the_ticks(void **state)
     for (uint32_t pattern = 0; pattern < PATTERNS; pattern++) {
         const cop_schedule schedule = {pattern << 1};
         const cop_blocks blocks = {block, COUNT, .patches = patches};
-        cop_plan_delays(&blocks, read, schedule, DEEPEST, delay);
+        cop_agenda agenda = {&blocks, read, schedule, DEEPEST, .delay = delay};
+        cop_book_pressed_blocks(&agenda);
+        cop_book_other_blocks(&agenda, (int[COP_AGENDA_TICKS]){0});
         int work[PATTERNS] = {0}, ticks = cop_period(schedule, DEEPEST, 0), total = 0;
         for (int b = 0; b < COUNT; b++) {
             const int period = cop_period(schedule, DEEPEST, block[b].level);
@@ -153,6 +155,27 @@ static void blocks_meet_their_deadlines_and_even_out_the_ticks(void **state)
     }
 }
 
+/* Another rank has 10 patches in the first of two ticks, and 4 in the second. */
+static void free_blocks_fill_the_wait_for_the_busiest_rank(void **state)
+{
+    (void)state;
+    enum { FINE = 4, COUNT = FINE + 8 };
+    cop_block block[COUNT];
+    int patches[COUNT], delay[COUNT], late = 0;
+    const bool read[COUNT] = {false};
+    for (int b = 0; b < COUNT; b++) {
+        patches[b] = b;
+        block[b] = (cop_block){b < FINE, .count = 1, .patch = &patches[b]};
+    }
+    const cop_blocks blocks = {block, COUNT, .patches = patches};
+    cop_agenda agenda = {&blocks, read, (cop_schedule){~1U}, 1, .delay = delay};
+    cop_book_pressed_blocks(&agenda);
+    cop_book_other_blocks(&agenda, (int[]){10, 4});
+    for (int b = 0; b < COUNT; b++)
+        late += delay[b];
+    assert_int_equal(late, 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -163,6 +186,7 @@ int main(void)
         cmocka_unit_test(a_hot_coarse_level_shares_the_finest_substep),
         cmocka_unit_test(still_gas_needs_no_substeps),
         cmocka_unit_test(blocks_meet_their_deadlines_and_even_out_the_ticks),
+        cmocka_unit_test(free_blocks_fill_the_wait_for_the_busiest_rank),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
