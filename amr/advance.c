@@ -1,5 +1,6 @@
 #include "amr/advance.h"
 
+#include "amr/foresee.h"
 #include "amr/repair.h"
 #include "amr/survey.h"
 #include "amr/transfer.h"

@@ -2,6 +2,7 @@
 
 #include "amr/criteria.h"
 #include "amr/demands.h"
+#include "amr/foresee.h"
 #include "amr/survey.h"
 #include "amr/transfer.h"
 

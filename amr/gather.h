@@ -3,18 +3,7 @@
 #ifndef COP_AMR_GATHER_H
 #define COP_AMR_GATHER_H
 
-#include "amr/ghost_plan.h"
-#include "amr/rules.h"
-#include "amr/unrest.h"
-
-/* The whole mesh at one time. */
-typedef struct {
-    const cop_ghost_plan *plan;
-    const cop_rules *rules;
-    double *const *state; /* per local patch */
-    double time;
-    const cop_unrest *unrest; /* of each of those states; may be NULL */
-} cop_moment;
+#include "amr/moment.h"
 
 /* Collective. Starts the one exchange that serves the blocks of `first_level` and finer. Blocks
  * that are not `remote` can be gathered at once. What comes for a level stays until its next
@@ -30,8 +19,5 @@ size_t cop_gather_scratch_size(const cop_grid *grid, const cop_rules *rules);
 /* Fills `out`, counted from the lower corner of `box`. The box lies within the planned layers of
  * the block, and no further out of the domain than into it. Safe in any thread. */
 void cop_gather(const cop_moment *moment, int block, cop_box box, cop_field out, double *scratch);
-
-/* The unrest in what cop_gather would give for `box`, counted like it. No cells are read. */
-cop_unrest cop_foresee_unrest(const cop_moment *moment, int block, cop_box box);
 
 #endif

@@ -21,6 +21,7 @@ amr_sources = files(
   'demands.c',
   'estimate.c',
   'flux_register.c',
+  'foresee.c',
   'gather.c',
   'ghost_plan.c',
   'key_map.c',

@@ -172,11 +172,6 @@ static void add_pieces(const cut *pieces, int nvar, cop_field out, ptrdiff_t ste
         }
 }
 
-static ptrdiff_t step_along(cop_field field, int axis)
-{
-    return (ptrdiff_t[]){1, field.row, field.plane}[axis];
-}
-
 void cop_remap(const cop_rules *rules, cop_remapping how, cop_field out, cop_box box,
                const double *old)
 {
@@ -194,8 +189,8 @@ void cop_remap(const cop_rules *rules, cop_remapping how, cop_field out, cop_box
             int at[3] = {i, j, k};
             const cop_field line = cop_field_from(out, at);
             at[axis] = n;
-            split_cell(rules, &pieces, cop_field_from(cells, at), step_along(cells, axis));
-            add_pieces(&pieces, rules->nvar, line, step_along(out, axis), box.lo[axis],
+            split_cell(rules, &pieces, cop_field_from(cells, at), cop_field_step(cells, axis));
+            add_pieces(&pieces, rules->nvar, line, cop_field_step(out, axis), box.lo[axis],
                        box.hi[axis]);
         }
     }

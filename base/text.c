@@ -19,3 +19,11 @@ char *cop_string(const char *format, ...)
     va_end(arguments);
     return text;
 }
+
+const char *cop_place_text(char text[COP_PLACE_TEXT], int dim, const double *x)
+{
+    for (int a = 0, used = 0; a < dim; a++)
+        used += snprintf(text + used, COP_PLACE_TEXT - (size_t)used, "%s%c = %.6g", a ? ", " : "",
+                         "xyz"[a], x[a]);
+    return text;
+}

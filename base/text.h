@@ -10,4 +10,8 @@ char *cop_string(const char *format, ...) __attribute__((format(printf, 1, 2), r
 char *cop_string_from_list(const char *format, va_list arguments)
     __attribute__((format(printf, 1, 0), returns_nonnull));
 
+/* "x = 1, y = 2", in `text`, which is returned. */
+enum { COP_PLACE_TEXT = 128 };
+const char *cop_place_text(char text[COP_PLACE_TEXT], int dim, const double *x);
+
 #endif

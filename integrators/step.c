@@ -2,11 +2,6 @@
 
 enum { WIDEST = COP_ALIGNMENT / sizeof(double) }; /* lanes of any build's vectors */
 
-static int best_width(int dim)
-{
-    return dim == 3 ? 32 : dim == 2 ? 128 : 512;
-}
-
 int cop_ghost_layers(const cop_scheme *scheme, bool means)
 {
     const bool tries_neighbours = scheme->limiter && scheme->positivity == COP_LIMIT_CELLS;
@@ -20,7 +15,7 @@ cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
 {
     cop_layout layout;
     layout.var = (ptrdiff_t)((cells[0] + 2 * ghosts + WIDEST - 1) / WIDEST) * WIDEST;
-    if (cells[0] >= best_width(dim))
+    if (cells[0] >= COP_BEST_WIDTH(dim))
         layout.var += WIDEST;
     layout.row = nvar * layout.var;
     const int rows = dim > 1 ? ghosts : 0;
@@ -34,7 +29,7 @@ cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts)
 
 void cop_best_block(int dim, int cells[3])
 {
-    cells[0] = best_width(dim);
-    cells[1] = dim == 3 ? 32 : dim == 2 ? 128 : 1;
+    cells[0] = COP_BEST_WIDTH(dim);
+    cells[1] = dim > 1 ? cells[0] : 1;
     cells[2] = dim == 3 ? 128 : 1;
 }

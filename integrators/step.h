@@ -165,6 +165,9 @@ int cop_ghost_layers(const cop_scheme *scheme, bool means);
 /* The layout of a block of `cells` with `ghosts` layers. Its size never falls as `cells` grow. */
 cop_layout cop_block_layout(int dim, int nvar, const int cells[3], int ghosts);
 
+/* The cells along x, and along y in 3D, that one sweep of a step covers. */
+#define COP_BEST_WIDTH(dim) ((dim) == 3 ? 32 : (dim) == 2 ? 128 : 512)
+
 /* The block that steps fastest per cell; callers join patches up to this size. */
 void cop_best_block(int dim, int cells[3]);
 

@@ -10,7 +10,7 @@
  * what would spoil it. Other faces are never limited. */
 COP_INLINE cop_mask cop_is_steep(const cop_law *eq, cop_field state, const double *cells, int axis)
 {
-    const ptrdiff_t next = axis == 0 ? 1 : axis == 1 ? state.row : state.plane;
+    const ptrdiff_t next = cop_field_step(state, axis);
     cop_state sum, change, bend;
     COP_FOR_OWN (v) {
         const double *u = cells + v * state.var;

@@ -127,7 +127,9 @@ COP_STAGE void cop_find_cold(cop_sweep *sw, int slab)
 {
     sw->cold[slab & (COP_SLOTS - 1)] = (cop_columns){INT_MAX, INT_MIN};
     COP_FOR_REGION (at, sw, ((cop_reach){1, 0}), slab)
-        if (__builtin_expect(!cop_all(cop_is_plainly_warm(at)), 0))
+        if (__builtin_expect((~cop_bits(cop_is_plainly_warm(at)) &
+                              cop_lanes_within(at, -1, sw->cells[0] + 1)) != 0,
+                             0))
             cop_weigh_cold(sw, at.i, at.j, slab);
     sw->cold_faces =
         cop_join_columns(sw->cold[slab & (COP_SLOTS - 1)], sw->cold[(slab - 1) & (COP_SLOTS - 1)]);

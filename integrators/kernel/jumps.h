@@ -33,12 +33,16 @@ COP_INLINE bool cop_is_rough(cop_cursor at, int axis)
 }
 
 /* 1 or more if five values oscillate, and 0 or less if they form a step: they rise all the way, or
- * on one side alone, or fourfold. Limited differences would let a train of short waves grow. */
-COP_INLINE cop_vec cop_waviness(const cop_vec u[5])
+ * on one side alone, or fourfold. Limited differences would let a train of short waves grow. Only
+ * `lanes` matter, and at a plain step they are spared the divisions. */
+COP_INLINE cop_vec cop_waviness(const cop_vec u[5], cop_mask lanes)
 {
     const cop_vec below = cop_abs(u[1] - u[0]) + cop_abs(u[2] - u[1]);
     const cop_vec above = cop_abs(u[3] - u[4]) + cop_abs(u[2] - u[3]);
-    const cop_vec step = cop_max(cop_abs(u[4] - u[0]), cop_abs(above - below)) / (above + below);
+    const cop_vec rise = cop_max(cop_abs(u[4] - u[0]), cop_abs(above - below));
+    if (!cop_bits(lanes & (rise < 0.96 * (above + below))))
+        return cop_splat(0.0);
+    const cop_vec step = rise / (above + below);
     const cop_vec least = cop_min(cop_min(cop_min(u[0], u[4]), cop_min(u[1], u[3])), u[2]);
     const cop_vec most = cop_max(cop_max(cop_max(u[0], u[4]), cop_max(u[1], u[3])), u[2]);
     const cop_vec contrast = cop_max(most, -least) / cop_max(cop_max(least, -most), cop_splat(0.0));
@@ -65,7 +69,7 @@ COP_INLINE void cop_weigh_jumps(cop_cursor at, int axis, cop_vec *calm, cop_vec 
                 u[n] = cop_ring_beside(at, axis, n - 2, COP_RING_U, v);
             const cop_vec fourth = cop_abs(cop_fourth_difference(at, axis, v));
             const cop_vec bound = COP_ROUGH * cop_abs(u[2]);
-            const cop_vec own = cop_max(2 - fourth / bound, cop_waviness(u));
+            const cop_vec own = cop_max(2 - fourth / bound, cop_waviness(u, fourth > bound));
             *calm = cop_min(*calm, cop_select(fourth > bound, own, 1.0));
             slope = cop_min(cop_van_leer(u + 1), slope);
         }

@@ -1,8 +1,9 @@
-/* Which rings a step needs, how deep they are, and where they lie in the workspace. */
+/* Which rings a step needs, how deep they are, where they lie in the workspace, and how U gets
+ * into its own. */
 #ifndef COP_INTEGRATORS_KERNEL_RINGS_H
 #define COP_INTEGRATORS_KERNEL_RINGS_H
 
-#include "integrators/kernel/cursor.h"
+#include "integrators/kernel/regions.h"
 
 /* Rows are too short to be worth dealing out anew at each slab, so a ring of them keeps its
  * memory. */
@@ -191,6 +192,24 @@ static void cop_place_rings(cop_sweep *sw, int first)
     for (int ring = 0; ring < COP_RINGS; ring++)
         for (int n = 1; n < sw->depth[ring]; n++)
             cop_claim_slabs(sw, ring, 1, first - n);
+}
+
+/* Takes in a slab of U. If there is no scalar for a state to hold, its carrier stands in. */
+COP_STAGE void cop_load_slab(cop_sweep *restrict sw, cop_reach shape, int slab)
+{
+    const cop_field block = sw->step->state;
+    double *corner = cop_block_address(cop_cursor_at(sw, 0, 0, slab), block);
+    if (sw->depth[COP_RING_U] == 0) {
+        cop_set_slab(sw, COP_RING_U, slab, corner);
+        return;
+    }
+    COP_FOR_STATES (at, sw, shape, slab)
+        COP_FOR_VARS (v) {
+            const int variable = v < COP_SCALAR ? v : v < sw->law.nvar ? v + at.scalar : 0;
+            const double *from = corner + (at.j * block.row + variable * block.var + at.i);
+            __builtin_prefetch(from + 2 * block.row, 0, 2);
+            cop_ring_put(at, COP_RING_U, v, cop_load(from));
+        }
 }
 
 #endif

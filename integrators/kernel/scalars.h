@@ -18,11 +18,7 @@ COP_INLINE cop_vec cop_scalar_speed(cop_cursor at, int axis)
 {
     if (at.sweep->scheme.splitting != COP_WAVE_SPLITTING)
         return cop_split_speed(at, axis);
-    cop_vec drift[2];
-    COP_EACH (side, 2)
-        drift[side] = cop_ring_beside(at, axis, side, COP_RING_SPEED, axis) -
-                      cop_ring_beside(at, axis, side, COP_RING_SPEED, COP_SOUND);
-    cop_vec alpha = cop_max(drift[0], drift[1]);
+    cop_vec alpha = cop_max(cop_pace_beside(at, axis, 0), cop_pace_beside(at, axis, 1));
     const cop_vec shock = cop_face_shock(at, axis);
     if (__builtin_expect(cop_bits(shock > 0) != 0, 0))
         cop_raise_speeds(at, axis, shock, 1, &alpha);

@@ -13,13 +13,11 @@
 
 enum {
     COP_LAST_AXIS = COP_DIM == 3 ? 2 : 1,
-    COP_MAX_WIDTH = COP_DIM == 3   ? 32
-                    : COP_DIM == 2 ? 128
-                                   : 512, /* along x; wider blocks take several sweeps */
-    COP_MAX_HEIGHT = 32,                  /* likewise along y in 3D */
-    COP_RING_ROW = COP_MAX_WIDTH + 24,    /* from one variable to the next, with room for halos */
-    COP_MAX_DEPTH = 11,                   /* slabs in a ring */
-    COP_SLOTS = 16,                       /* the next power of 2 */
+    COP_MAX_WIDTH = COP_BEST_WIDTH(COP_DIM), /* along x; wider blocks take several sweeps */
+    COP_MAX_HEIGHT = COP_BEST_WIDTH(3),      /* likewise along y in 3D */
+    COP_RING_ROW = COP_MAX_WIDTH + 24, /* from one variable to the next, with room for halos */
+    COP_MAX_DEPTH = 11,                /* slabs in a ring */
+    COP_SLOTS = 16,                    /* the next power of 2 */
     /* Rows of F(U) and of the primitive variables stay in cache until their last use. Planes do
      * not, and are quicker to compute again. */
     COP_KEEPS_ROWS = COP_DIM < 3,

@@ -56,24 +56,6 @@ COP_INLINE void cop_fetch_terms(cop_cursor at, int fluxes, int part)
     }
 }
 
-/* Takes in a slab of U. If there is no scalar for a state to hold, its carrier stands in. */
-COP_STAGE void cop_load_slab(cop_sweep *restrict sw, cop_reach shape, int slab)
-{
-    const cop_field block = sw->step->state;
-    double *corner = cop_block_address(cop_cursor_at(sw, 0, 0, slab), block);
-    if (sw->depth[COP_RING_U] == 0) {
-        cop_set_slab(sw, COP_RING_U, slab, corner);
-        return;
-    }
-    COP_FOR_STATES (at, sw, shape, slab)
-        COP_FOR_VARS (v) {
-            const int variable = v < COP_SCALAR ? v : v < sw->law.nvar ? v + at.scalar : 0;
-            const double *from = corner + (at.j * block.row + variable * block.var + at.i);
-            __builtin_prefetch(from + 2 * block.row, 0, 2);
-            cop_ring_put(at, COP_RING_U, v, cop_load(from));
-        }
-}
-
 /* Puts F(U) into those of the rings from `fluxes` on that are in use. */
 COP_STAGE void cop_store_fluxes(const cop_sweep *restrict sw, cop_reach shape, int fluxes, int slab)
 {

@@ -10,7 +10,7 @@ input_sources = files(
   'forcing_rules.c',
   'formula_rules.c',
   'geometry_rules.c',
-    'grid_rules.c',
+  'grid_rules.c',
   'hints.c',
   'keys.c',
   'memory_estimate.c',

@@ -9,7 +9,7 @@ io_sources = files(
   'picture.c',
   'picture_canvas.c',
   'picture_curves.c',
-    'picture_font.c',
+  'picture_font.c',
   'picture_raster.c',
   'seal.c',
   'shared_file.c',

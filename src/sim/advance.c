@@ -23,35 +23,31 @@ static cop_layout layout_of(const cop_config *config, cop_box cells, int nvar)
                             cop_kernel_ghosts(config));
 }
 
-static size_t aligned(size_t doubles)
-{
-    enum { ALIGNED = COP_ALIGNMENT / sizeof(double) };
-    return (doubles / ALIGNED + 1) * ALIGNED;
-}
-
-/* Where the parts of the workspace start. The block comes first. */
+/* The parts of the workspace that follow the block. */
 typedef struct {
-    size_t acceleration, centre[3], walls, balance, kernels;
+    cop_field acceleration;
+    double *centre[3], *walls, *balance, *kernels;
 } parts;
 
-static parts parts_of(const cop_config *config, cop_box cells)
+static parts take_parts(const cop_config *config, cop_box cells, cop_room *room)
 {
-    const int dim = config->grid.dim;
-    parts start = {.acceleration = aligned(layout_of(config, cells, config->equations.nvar).size)};
-    start.walls = start.acceleration;
+    const int dim = config->grid.dim, ghosts = cop_kernel_ghosts(config);
+    parts place = {0};
+    cop_take_field(room, layout_of(config, cells, config->equations.nvar));
     if (config->forcing.has_field)
-        start.walls += aligned(layout_of(config, cells, dim).size);
+        place.acceleration = cop_take_field(room, layout_of(config, cells, dim));
     size_t faces = 0;
     for (int a = 0; a < 3; a++) {
-        start.centre[a] = start.walls;
-        start.walls +=
-            aligned((size_t)cop_box_extent(cells, a) + 2 * (size_t)cop_kernel_ghosts(config));
+        place.centre[a] =
+            cop_take_room(room, (size_t)cop_box_extent(cells, a) + 2 * (size_t)ghosts);
         faces += a < dim ? 2 * cop_box_cells(cop_box_face(cells, a, 0)) : 0;
     }
-    start.kernels = start.balance = start.walls + aligned(faces);
+    place.walls = cop_take_room(room, faces);
     if (config->forcing.equilibrium != NULL)
-        start.kernels += cop_balance_size(config, cop_box_from(cells, cells.lo).hi);
-    return start;
+        place.balance =
+            cop_take_room(room, cop_balance_size(config, cop_box_from(cells, cells.lo).hi));
+    place.kernels = cop_take_room(room, 0);
+    return place;
 }
 
 size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3])
@@ -63,18 +59,15 @@ size_t cop_kernel_workspace(const cop_config *config, const int most_cells[3])
         const size_t steady = kernels->workspace_size(&config->equations, &central, most_cells);
         rings = steady > rings ? steady : rings;
     }
-    return parts_of(config, (cop_box){{0}, {most_cells[0], most_cells[1], most_cells[2]}}).kernels +
-           rings;
-}
-
-static cop_field field_in(double *memory, cop_layout layout)
-{
-    return (cop_field){memory + layout.origin, layout.row, layout.plane, layout.var};
+    cop_room room = {0};
+    take_parts(config, (cop_box){{0}, {most_cells[0], most_cells[1], most_cells[2]}}, &room);
+    return room.used + rings;
 }
 
 cop_field cop_place_block(const cop_config *config, cop_box cells, double *workspace)
 {
-    return field_in(workspace, layout_of(config, cells, config->equations.nvar));
+    return cop_take_field(&(cop_room){workspace, 0},
+                          layout_of(config, cells, config->equations.nvar));
 }
 
 static void add_sources(const void *config, const cop_source_points *points)
@@ -85,18 +78,19 @@ static void add_sources(const void *config, const cop_source_points *points)
 /* The acceleration in a block and its ghosts. It is kept, unless the ghosts would take too much
  * memory, or in 3D it is quick to work out again. */
 static cop_field find_acceleration(const cop_config *config, const cop_task *task,
-                                   const double *const centre[3], double *memory)
+                                   const double *const centre[3], cop_field spare)
 {
     const int dim = config->grid.dim;
     const cop_layout layout = layout_of(config, task->cells, dim);
     if (*task->kept != NULL)
-        return field_in(*task->kept, layout);
+        return cop_take_field(&(cop_room){*task->kept, 0}, layout);
     const cop_box all =
         cop_box_grow(cop_box_from(task->cells, task->cells.lo), dim, cop_kernel_ghosts(config));
     if ((dim < 3 || config->forcing.field_is_slow) &&
         cop_box_cells(all) <= 4 * cop_box_cells(task->cells))
-        memory = *task->kept = cop_alloc_doubles(layout.size);
-    const cop_field field = field_in(memory, layout);
+        *task->kept = cop_alloc_doubles(layout.size);
+    const cop_field field =
+        *task->kept != NULL ? cop_take_field(&(cop_room){*task->kept, 0}, layout) : spare;
     COP_FOR_ROWS (all, j, k)
         cop_find_acceleration(
             config, COP_IN_A_ROW,
@@ -106,12 +100,12 @@ static cop_field find_acceleration(const cop_config *config, const cop_task *tas
 }
 
 /* Tells the step where it is, and what acts there. */
-static void drive(const cop_config *config, const cop_task *task, const parts *start,
+static void drive(const cop_config *config, const cop_task *task, const parts *place,
                   cop_step *step)
 {
     const int ghosts = cop_kernel_ghosts(config);
     for (int a = 0; a < 3; a++) {
-        double *centre = task->workspace + start->centre[a] + ghosts;
+        double *centre = place->centre[a] + ghosts;
         for (int i = -ghosts; i < step->cells[a] + ghosts; i++)
             centre[i] = cop_cell_centre(&config->grid, task->level, a, task->cells.lo[a] + i);
         step->centre[a] = centre;
@@ -122,14 +116,12 @@ static void drive(const cop_config *config, const cop_task *task, const parts *s
     step->source = config->forcing.has_source ? add_sources : NULL;
     step->source_context = config;
     if (config->forcing.has_field)
-        step->acceleration =
-            find_acceleration(config, task, step->centre, task->workspace + start->acceleration);
+        step->acceleration = find_acceleration(config, task, step->centre, place->acceleration);
 }
 
-cop_step cop_step_of(const cop_config *config, const cop_task *task)
+static cop_step step_in(const cop_config *config, const cop_task *task, const parts *place)
 {
     const cop_grid *grid = &config->grid;
-    const parts start = parts_of(config, task->cells);
     cop_step step = {
         .equations = &config->equations,
         .scheme = &config->scheme,
@@ -138,7 +130,7 @@ cop_step cop_step_of(const cop_config *config, const cop_task *task)
         .state = task->state,
         .next = task->next,
         .half = task->half,
-        .workspace = task->workspace + start.kernels,
+        .workspace = place->kernels,
         .metric = cop_level_metric(grid, task->level, task->cells.lo[0]),
     };
     memcpy(step.calm_layers, task->calm_layers, sizeof step.calm_layers);
@@ -149,25 +141,31 @@ cop_step cop_step_of(const cop_config *config, const cop_task *task)
         step.alpha[a] = task->fastest.along[a];
     }
     if (config->forcing.is_driven)
-        drive(config, task, &start, &step);
+        drive(config, task, place, &step);
     /* A mirror image does not close a curved wall. */
     if (config->forcing.is_driven || grid->geometry != COP_CARTESIAN)
-        cop_mark_walls(config, task, task->workspace + start.walls, step.wall);
+        cop_mark_walls(config, task, place->walls, step.wall);
     return step;
+}
+
+cop_step cop_step_of(const cop_config *config, const cop_task *task)
+{
+    const parts place = take_parts(config, task->cells, &(cop_room){task->workspace, 0});
+    return step_in(config, task, &place);
 }
 
 cop_events cop_run_kernel(const cop_simulation *simulation, const cop_task *task)
 {
     const cop_config *config = simulation->config;
     cop_mishaps mishaps = {0};
-    cop_step step = cop_step_of(config, task);
+    const parts place = take_parts(config, task->cells, &(cop_room){task->workspace, 0});
+    cop_step step = step_in(config, task, &place);
     step.report = &mishaps;
     step.cautious = simulation->cautious;
     const int64_t limited_faces =
         simulation->equilibrium == NULL
             ? config->kernels->advance(&step)
-            : cop_advance_balanced(config, simulation->equilibrium, task, &step,
-                                   task->workspace + parts_of(config, task->cells).balance);
+            : cop_advance_balanced(config, simulation->equilibrium, task, &step, place.balance);
     return (cop_events){.limited_faces = limited_faces,
                         .limited_sources = mishaps.limited_sources,
                         .spoiled_cells = mishaps.spoiled_cells};

@@ -7,6 +7,7 @@
 #include "amr/boundary.h"
 #include "amr/transfer.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "src/sim/advance.h"
 #include "src/sim/equilibrium_means.h"
 #include "src/sim/steady_step.h"
@@ -37,12 +38,12 @@ static double at(cop_field field, int v, const int cell[3])
 static bool refuse(const trial *t, const int cell[3], const char *fault, const char *detail,
                    cop_error *error)
 {
-    char place[128];
-    for (int a = 0, used = 0; a < t->config.grid.dim; a++)
-        used += snprintf(place + used, sizeof place - (size_t)used, "%s%c = %.6g", a ? ", " : "",
-                         "xyz"[a],
-                         cop_cell_centre(&t->config.grid, t->level, a, t->cells.lo[a] + cell[a]));
-    return cop_fail(error, COP_BAD_INPUT, "[equilibrium] %s at %s%s", fault, place, detail);
+    double x[3];
+    for (int a = 0; a < 3; a++)
+        x[a] = cop_cell_centre(&t->config.grid, t->level, a, t->cells.lo[a] + cell[a]);
+    char place[COP_PLACE_TEXT];
+    return cop_fail(error, COP_BAD_INPUT, "[equilibrium] %s at %s%s", fault,
+                    cop_place_text(place, t->config.grid.dim, x), detail);
 }
 
 static double sound_speed(const trial *t, const int cell[3])
@@ -167,9 +168,7 @@ static bool check_balance(const trial *t, cop_error *error)
 /* Whether a variable that a wall mirrors with its sign changed stays clear of 0 there. */
 static bool crosses_wall(const trial *t, int v, int axis, int side, const int cell[3])
 {
-    const ptrdiff_t inward = (side ? -1 : 1) * (axis == 0   ? 1
-                                                : axis == 1 ? t->steady.row
-                                                            : t->steady.plane);
+    const ptrdiff_t inward = (side ? -1 : 1) * cop_field_step(t->steady, axis);
     const double *f = cop_field_at(t->steady, v, cell[0], cell[1], cell[2]);
     const double noise = round_off * at(t->steady, 0, cell) * sound_speed(t, cell);
     return fabs(f[0]) > noise + fabs(f[inward] - f[0]) + fabs(f[2 * inward] - f[inward]);

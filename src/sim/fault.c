@@ -2,6 +2,7 @@
 
 #include "amr/agree.h"
 #include "amr/survey.h"
+#include "base/text.h"
 #include "src/sim/forcing.h"
 #include "src/sim/signals.h"
 
@@ -44,13 +45,15 @@ static void describe(const cop_simulation *simulation, int patch, cop_error *pla
     config->kernels->to_primitive(&config->equations, worst.state, primitive, 1, 1);
     char text[sizeof place->message] = "";
     FILE *out = fmemopen(text, sizeof text - 1, "w");
+    char where[COP_PLACE_TEXT];
+    double x[3];
     bool inside = true;
     for (int a = 0; a < grid->dim; a++) {
-        fprintf(out, "%s%c = %.6g", a ? ", " : "at ", "xyz"[a],
-                cop_coordinate(grid, key.level, a, worst.index[a] + 0.5));
+        x[a] = cop_coordinate(grid, key.level, a, worst.index[a] + 0.5);
         inside = inside && cop_floor_div(worst.index[a], grid->patch) == key.index[a];
     }
-    fprintf(out, " on level %d%s (", key.level, inside ? "" : ", in the boundary data");
+    fprintf(out, "at %s on level %d%s (", cop_place_text(where, grid->dim, x), key.level,
+            inside ? "" : ", in the boundary data");
     for (int v = 0; v < config->equations.nvar; v++)
         fprintf(out, "%s%s %.4g", v ? ", " : "", config->equations.variable[v].primitive,
                 primitive[v]);
@@ -89,11 +92,12 @@ static void refuse_undefined(const cop_config *config, const cop_points *points,
     for (int i = 0; i < points->count; i++) {
         if (isfinite(values[i]))
             continue;
-        char place[128] = "";
-        for (int a = 0, used = 0; a < config->grid.dim; a++)
-            used += snprintf(place + used, sizeof place - (size_t)used, "%s%c = %.6g",
-                             a ? ", " : "", "xyz"[a], points -> x[a][i]);
-        cop_fail(error, COP_BAD_INPUT, "the %s%s is not a finite number at %s", what, name, place);
+        double x[3];
+        for (int a = 0; a < config->grid.dim; a++)
+            x[a] = points->x[a][i];
+        char place[COP_PLACE_TEXT];
+        cop_fail(error, COP_BAD_INPUT, "the %s%s is not a finite number at %s", what, name,
+                 cop_place_text(place, config->grid.dim, x));
         return;
     }
 }

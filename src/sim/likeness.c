@@ -38,7 +38,7 @@ COP_INLINE void measure(const cop_equations *equations, cop_field state, cop_fie
                                            : a == 1 ? steady.row
                                                     : steady.plane,
                                            count);
-            const cop_vec of_state = bend(u, a == 0 ? 1 : a == 1 ? state.row : state.plane, count);
+            const cop_vec of_state = bend(u, cop_field_step(state, a), count);
             own[ITS_BEND] = cop_max(own[ITS_BEND], cop_abs(of_state - of_steady));
             own[STEADY_BEND] = cop_max(own[STEADY_BEND], cop_abs(of_steady));
         }

@@ -17,6 +17,7 @@ sim_sources = files(
   'openings.c',
   'operations.c',
   'regions.c',
+  'room.c',
   'sample.c',
   'scales.c',
   'signals.c',

@@ -3,18 +3,7 @@
 #define COP_SIM_STEADY_STEP_H
 
 #include "src/input/config.h"
-
-/* Memory that is handed out in aligned pieces. With `memory` NULL it only counts them. */
-typedef struct {
-    double *memory;
-    size_t used;
-} cop_room;
-
-double *cop_take_room(cop_room *room, size_t doubles);
-
-/* Room for a block with `ghosts` layers, as a step wants its input. */
-cop_field cop_take_block(cop_room *room, const cop_equations *equations, const int cells[3],
-                         int ghosts);
+#include "src/sim/room.h"
 
 /* What a step hands out: cop_step's `next`, `half` and `all_fluxes`. */
 typedef struct {
