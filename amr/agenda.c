@@ -28,10 +28,10 @@ static int book(cop_agenda *agenda, int choices, int period, int patches)
     return best;
 }
 
-static bool is_urgent(const cop_agenda *agenda, const cop_block *block)
+static bool has_any(const cop_block *block, const bool *flags)
 {
-    for (int n = 0; cop_level_halves(agenda->schedule, block->level + 1) && n < block->count; n++)
-        if (agenda->read_by_finer[block->patch[n]])
+    for (int n = 0; n < block->count; n++)
+        if (flags[block->patch[n]])
             return true;
     return false;
 }
@@ -42,9 +42,12 @@ static void book_blocks(cop_agenda *agenda, bool pressed)
     for (int b = 0; b < agenda->blocks->count; b++) {
         const cop_block *block = &agenda->blocks->block[b];
         const int period = cop_period(agenda->schedule, agenda->deepest, block->level);
-        const bool urgent = is_urgent(agenda, block);
-        if (pressed == (urgent || period == 1))
-            agenda->delay[b] = book(agenda, period >> urgent, period, block->count);
+        int choices = period;
+        if (cop_level_halves(agenda->schedule, block->level + 1) &&
+            has_any(block, agenda->read_by_finer))
+            choices = period / 2 + !has_any(block, agenda->needed_early);
+        if (pressed == (choices < period || period == 1))
+            agenda->delay[b] = book(agenda, choices, period, block->count);
     }
 }
 

@@ -10,7 +10,8 @@ enum { COP_AGENDA_TICKS = 256 };
 
 typedef struct {
     const cop_blocks *blocks;
-    const bool *read_by_finer; /* per patch */
+    /* Per patch: a finer level reads it; and needs it before the tick in which it does. */
+    const bool *read_by_finer, *needed_early;
     cop_schedule schedule;
     int deepest;
     int *delay; /* per block: the ticks between the start of its substep and its advance */
@@ -20,7 +21,7 @@ typedef struct {
 
 /* Starts the load, which must be 0, with the blocks that have little or no choice. One with a patch
  * that is `read_by_finer` comes before the second substep of a finer level, which needs its result
- * and overwrites what it reads. */
+ * and overwrites what it reads. Unless one is `needed_early`, it may open that very tick. */
 void cop_book_pressed_blocks(cop_agenda *agenda);
 
 /* Books the others, which have until the end of their own substep. `busiest` is the largest of all

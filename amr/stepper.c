@@ -11,7 +11,7 @@
 #include <string.h>
 
 /* The share of a rank's effort that still counts after a partition; it evens out the noise. */
-static const double effort_memory = 0.5;
+static const double effort_memory = 0.6;
 
 static cop_scratch make_scratch(const cop_grid *grid, const cop_operations *operations)
 {
@@ -139,14 +139,24 @@ static void plan_ghosts(cop_stepper *stepper, bool whole_families)
     cop_stepper_rewind(stepper);
 }
 
+/* Another rank would have to wait for a patch that comes at the last moment, and so would other
+ * threads. */
 static void plan_delays(const cop_stepper *stepper)
 {
-    cop_agenda agenda = {&stepper->blocks, stepper->ghost_plan->read_by_finer, stepper->schedule,
-                         stepper->mesh->deepest, .delay = stepper->delay};
+    const cop_ghost_plan *plan = stepper->ghost_plan;
+    bool *sent = cop_alloc((size_t)stepper->count, sizeof *sent);
+    cop_channel_flag_read_by_finer(plan->channel, sent);
+    cop_agenda agenda = {&stepper->blocks,
+                         plan->read_by_finer,
+                         stepper->threads == 1 ? sent : plan->read_by_finer,
+                         stepper->schedule,
+                         stepper->mesh->deepest,
+                         .delay = stepper->delay};
     int busiest[COP_AGENDA_TICKS];
     cop_book_pressed_blocks(&agenda);
     MPI_Allreduce(agenda.load, busiest, agenda.ticks, MPI_INT, MPI_MAX, stepper->mesh->comm);
     cop_book_other_blocks(&agenda, busiest);
+    free(sent);
 }
 
 void cop_stepper_plan(cop_stepper *stepper)

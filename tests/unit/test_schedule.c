@@ -139,7 +139,7 @@ static void blocks_meet_their_deadlines_and_even_out_the_ticks(void **state)
     for (uint32_t pattern = 0; pattern < PATTERNS; pattern++) {
         const cop_schedule schedule = {pattern << 1};
         const cop_blocks blocks = {block, COUNT, .patches = patches};
-        cop_agenda agenda = {&blocks, read, schedule, DEEPEST, .delay = delay};
+        cop_agenda agenda = {&blocks, read, read, schedule, DEEPEST, .delay = delay};
         cop_book_pressed_blocks(&agenda);
         cop_book_other_blocks(&agenda, (int[COP_AGENDA_TICKS]){0});
         int work[PATTERNS] = {0}, ticks = cop_period(schedule, DEEPEST, 0), total = 0;
@@ -168,12 +168,30 @@ static void free_blocks_fill_the_wait_for_the_busiest_rank(void **state)
         block[b] = (cop_block){b < FINE, .count = 1, .patch = &patches[b]};
     }
     const cop_blocks blocks = {block, COUNT, .patches = patches};
-    cop_agenda agenda = {&blocks, read, (cop_schedule){~1U}, 1, .delay = delay};
+    cop_agenda agenda = {&blocks, read, read, (cop_schedule){~1U}, 1, .delay = delay};
     cop_book_pressed_blocks(&agenda);
     cop_book_other_blocks(&agenda, (int[]){10, 4});
     for (int b = 0; b < COUNT; b++)
         late += delay[b];
     assert_int_equal(late, 1);
+}
+
+/* The fine level reads all four coarse patches, and needs the first three early. */
+static void a_block_may_open_the_tick_that_reads_it(void **state)
+{
+    (void)state;
+    cop_block block[4];
+    int patches[4], delay[4];
+    for (int b = 0; b < 4; b++) {
+        patches[b] = b;
+        block[b] = (cop_block){0, .count = 1, .patch = &patches[b]};
+    }
+    const bool read[] = {true, true, true, true}, early[] = {true, true, true, false};
+    const cop_blocks blocks = {block, 4, .patches = patches};
+    cop_agenda agenda = {&blocks, read, early, (cop_schedule){~1U}, 1, .delay = delay};
+    cop_book_pressed_blocks(&agenda);
+    cop_book_other_blocks(&agenda, (int[]){0, 0});
+    assert_memory_equal(delay, ((int[]){0, 0, 0, 1}), sizeof delay);
 }
 
 int main(void)
@@ -187,6 +205,7 @@ int main(void)
         cmocka_unit_test(still_gas_needs_no_substeps),
         cmocka_unit_test(blocks_meet_their_deadlines_and_even_out_the_ticks),
         cmocka_unit_test(free_blocks_fill_the_wait_for_the_busiest_rank),
+        cmocka_unit_test(a_block_may_open_the_tick_that_reads_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
