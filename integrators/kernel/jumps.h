@@ -21,15 +21,25 @@ COP_INLINE cop_vec cop_fourth_difference(cop_cursor at, int axis, int v)
     return cop_fma(6.0, cop_ring_get(at, COP_RING_U, v), cop_fma(-4.0, near, far));
 }
 
-/* Whether any lane is rough along an axis. */
-COP_INLINE bool cop_is_rough(cop_cursor at, int axis)
+/* Positive in the lanes that are rough along an axis, or all but. */
+COP_INLINE cop_vec cop_roughness(cop_cursor at, int axis, int v)
 {
-    unsigned rough = 0;
+    return cop_fma(-0.999 * COP_ROUGH, cop_abs(cop_ring_get(at, COP_RING_U, v)),
+                   cop_abs(cop_fourth_difference(at, axis, v)));
+}
+
+/* Sets a bit for each lane that may be rough, along each axis. Returns whether there is any. */
+COP_INLINE bool cop_find_rough(cop_cursor at, unsigned rough[COP_DIM])
+{
+    cop_vec most[COP_DIM] = {0};
     COP_FOR_OWN (v)
         if (at.sweep->even[v])
-            rough |= cop_bits(cop_abs(cop_fourth_difference(at, axis, v)) >
-                              COP_ROUGH * cop_abs(cop_ring_get(at, COP_RING_U, v)));
-    return rough != 0;
+            COP_FOR_AXES (a)
+                most[a] = cop_max(cop_roughness(at, a, v), most[a]);
+    unsigned any = 0;
+    COP_FOR_AXES (a)
+        any |= rough[a] = cop_bits(most[a] > 0);
+    return any != 0;
 }
 
 /* 1 or more if five values oscillate, and 0 or less if they form a step: they rise all the way, or

@@ -74,15 +74,14 @@ COP_STAGE void cop_store_fluxes(const cop_sweep *restrict sw, cop_reach shape, i
 COP_INLINE void cop_five_point_rate(cop_cursor at, cop_state rate)
 {
     const cop_sweep *sw = at.sweep;
-    bool rough = false;
+    unsigned lanes[COP_DIM] = {0};
+    const bool rough = sw->scheme.taylor_limiter && cop_find_rough(at, lanes);
     cop_vec calm[COP_DIM], narrow[COP_DIM], wide[COP_DIM];
     COP_FOR_AXES (a) {
         calm[a] = cop_splat(1.0);
         narrow[a] = cop_splat(0.0);
-        if (sw->scheme.taylor_limiter && __builtin_expect(cop_is_rough(at, a), 0)) {
-            rough = true;
+        if (__builtin_expect(rough, 0) && lanes[a] != 0)
             cop_weigh_jumps(at, a, &calm[a], &narrow[a]);
-        }
     }
     COP_FOR_AXES (a) {
         if (sw->scheme.taylor_limiter)
