@@ -42,6 +42,21 @@ def test_ghosts_reproduce_polynomials(coppice, ranks):
     coppice.command(program=executable().parent / "tests/unit/test_ghosts", ranks=ranks)
 
 
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_a_slow_rank_gets_fewer_patches(coppice, ranks):
+    coppice.command(program=executable().parent / "tests/unit/test_partition", ranks=ranks)
+
+
+def test_balancing_by_time_changes_no_bit(coppice):
+    """Most of the patches are calm, and so much cheaper than those on the shock."""
+    case = "dmr", {"mesh.cells": (512, 128), "amr.max_level": 2, "time.max_steps": 8}
+    one = coppice.run(*case)
+    for by_time in (True, False):
+        two = coppice.run(*case, {"amr.balance_by_time": by_time, "debug.poison": True}, ranks=2)
+        assert two.hash == one.hash
+    assert two.summary["load_balance"] >= 0.92
+
+
 def test_one_root_patch_on_five_ranks(coppice):
     """A contact leaves the domain: the mesh refines, is written, resumes and coarsens."""
     tube = {"problem.left": (1, 3, 1), "problem.right": (2, 3, 1), "problem.position": 0.8}

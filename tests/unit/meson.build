@@ -8,8 +8,8 @@ foreach name : ['exact_solutions', 'expression']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [problems, cmocka]))
 endforeach
 
-# tests/e2e/test_mesh_ranks.py runs test_ghosts on several ranks too.
-foreach name : ['forest', 'ghosts', 'schedule', 'transfer']
+# tests/e2e/test_mesh_ranks.py runs test_ghosts and test_partition on several ranks too.
+foreach name : ['forest', 'ghosts', 'partition', 'schedule', 'transfer']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [amr, cmocka]))
 endforeach
 lone_block = declare_dependency(

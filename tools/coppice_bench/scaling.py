@@ -54,6 +54,7 @@ def tiled(campaign: Campaign, tiles: tuple[int, ...], edge: int, steps: int) -> 
         "mesh.patch": 16,
         "problem.periods": tiles,
         "amr.max_level": 1,
+        "amr.balance_by_time": False,
         "scheme.skip_uniform": False,
         "time.max_steps": steps,
         "time.end": 1000,
