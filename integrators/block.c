@@ -32,11 +32,18 @@ static void write_face(cop_field face, int axis, int nvar, cop_box cells, cop_fi
 {
     cells.lo[axis] = 0;
     cells.hi[axis] = 1;
+    const int along = axis == 0, across = axis == 2 ? 1 : 2;
+    const ptrdiff_t to_next = cop_field_step(face, along);
+    const ptrdiff_t from_next = along == 0 ? stride : from.row;
+    const int count = cop_box_extent(cells, along), lines = cop_box_extent(cells, across);
+    face = cop_field_from(face, cells.lo);
     for (int v = 0; v < nvar; v++)
-        COP_FOR_BOX (cells, i, j, k) /* adding 0 turns -0 into 0 */
-            *cop_field_at(face, v, i, j, k) = *cop_field_at(from, v, stride * (i - cells.lo[0]),
-                                                            j - cells.lo[1], k - cells.lo[2]) +
-                                              0.0;
+        for (int line = 0; line < lines; line++) {
+            double *to = face.data + v * face.var + line * cop_field_step(face, across);
+            const double *flux = from.data + v * from.var + line * cop_field_step(from, across);
+            for (int n = 0; n < count; n++)
+                to[n * to_next] = flux[n * from_next] + 0.0; /* adding 0 turns -0 into 0 */
+        }
 }
 
 void cop_copy_to_face(cop_field face, int axis, int nvar, const cop_box *box, cop_field from)

@@ -68,7 +68,7 @@ static double tidy_scalar(double value)
     return value < 0 && value >= -slack ? 0 : value > 1 && value <= 1 + slack ? 1 : value;
 }
 
-static void put(line *cells, int i, int point, const double *primitive)
+COP_INLINE void put(line *cells, int i, int point, const double *primitive)
 {
     const cop_equations *equations = &cells->config->equations;
     const int own = equations->nvar - equations->carried, column = point * cells->count + i;
