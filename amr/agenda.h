@@ -10,8 +10,8 @@ enum { COP_AGENDA_TICKS = 256 };
 
 typedef struct {
     const cop_blocks *blocks;
-    /* Per patch: a finer level reads it; and needs it before the tick in which it does. */
-    const bool *read_by_finer, *needed_early;
+    const bool *read_by_finer; /* per patch */
+    const bool *needed_early;  /* those of them that must be ready before the reader's tick opens */
     cop_schedule schedule;
     int deepest;
     int *delay; /* per block: the ticks between the start of its substep and its advance */
