@@ -1,5 +1,6 @@
 /* How the ranks' paces sway their shares of the leaves, on any number of ranks. */
 #include "amr/partition.h"
+#include "base/memory.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
