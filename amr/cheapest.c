@@ -1,7 +1,5 @@
 #include "amr/cheapest.h"
 
-/* For each patch, in advances of one: 0.3 on one rank, and more with the exchanges of several. */
-static const double regrid_cost = 0.8;
 static const double band_width = 3; /* of the patches around a front, without any buffer */
 /* Outputs, stops and retries all wait for a step's end, so twice the ticks must save this much. */
 static const double least_gain = 0.02;
@@ -25,6 +23,13 @@ static bool schedule_for(const cop_workload *load, double dt, cop_schedule *sche
     return true;
 }
 
+/* For each patch, in advances of one, with the exchanges of several ranks. Those weigh less against
+ * a cube's advance than against a square's. */
+static double regrid_cost(int dim)
+{
+    return dim == 3 ? 0.4 : 0.8;
+}
+
 /* In advances of a patch. */
 static double cost_of_step(const cop_workload *load, cop_schedule schedule)
 {
@@ -33,7 +38,7 @@ static double cost_of_step(const cop_workload *load, cop_schedule schedule)
         double substeps = ldexp(1, cop_halvings(schedule, level));
         double buffer = load->reach * substeps * load->regrid_interval;
         cost += (double)load->patches[level] * (1 + 2 * buffer / band_width) *
-                (substeps + regrid_cost / load->regrid_interval);
+                (substeps + regrid_cost(load->dim) / load->regrid_interval);
     }
     return cost * (1 + least_gain * cop_halvings(schedule, load->deepest));
 }

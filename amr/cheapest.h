@@ -10,7 +10,7 @@ typedef struct {
     int deepest;
     int64_t patches[COP_MAX_LEVEL + 1];
     double stable[COP_MAX_LEVEL + 1]; /* the longest substep; may be infinite */
-    int regrid_interval;
+    int dim, regrid_interval;
     double reach; /* patch widths of buffer that each substep between two regrids needs */
 } cop_workload;
 

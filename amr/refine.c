@@ -50,7 +50,8 @@ static cop_workload workload_of(const cop_stepper *stepper)
 {
     const cop_operations *operations = &stepper->operations;
     const cop_mesh *mesh = stepper->mesh;
-    cop_workload load = {mesh->deepest, .regrid_interval = stepper->policy.regrid_interval};
+    cop_workload load = {mesh->deepest, .dim = mesh->grid.dim,
+                         .regrid_interval = stepper->policy.regrid_interval};
     cop_stable_substeps(stepper, load.stable);
     for (int level = 0; level <= mesh->deepest; level++)
         load.patches[level] = stepper->of_level[level].patches;
