@@ -113,7 +113,7 @@ typedef struct {
     bool own_speeds; /* a level's substep follows its own signals, not the fastest anywhere */
     double fixed_dt; /* of level 0; 0 if the speeds decide */
     bool flux_correction;
-    bool balance_by_time; /* a slow rank gets fewer patches */
+    bool balance_by_time;               /* a slow rank gets fewer patches */
     double refine_above, coarsen_below; /* for the estimates */
     int regrid_interval;                /* steps between regrids */
     int buffer;  /* cells kept around a feature beyond those that it can travel */
