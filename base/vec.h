@@ -80,8 +80,9 @@ COP_INLINE cop_vec cop_load_some(const double *from, int count)
 #if COP_LANES == 8 && defined(COP_NATIVE)
     x = _mm512_mask_loadu_pd(x, (__mmask8)((1U << count) - 1), from);
 #else
-    for (int lane = 1; lane < count; lane++)
-        COP_LANE(x, lane) = from[lane];
+    COP_EACH (lane, COP_LANES - 1)
+        if (lane < count)
+            COP_LANE(x, lane) = from[lane];
 #endif
     return x;
 }
@@ -96,8 +97,9 @@ COP_INLINE void cop_store_some(double *to, cop_vec x, int count)
 #if COP_LANES == 8 && defined(COP_NATIVE)
     _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), x);
 #else
-    for (int lane = 0; lane < count; lane++)
-        to[lane] = COP_LANE(x, lane);
+    COP_EACH (lane, COP_LANES - 1) /* a loop up to `count` would become a slow string copy */
+        if (lane < count)
+            to[lane] = COP_LANE(x, lane);
 #endif
 }
 

@@ -68,6 +68,13 @@ static double tidy_scalar(double value)
     return value < 0 && value >= -slack ? 0 : value > 1 && value <= 1 + slack ? 1 : value;
 }
 
+/* For an initialiser, GCC starts a string instruction that takes longer than most problems do. */
+COP_INLINE void clear_state(double primitive[COP_MAX_VARS])
+{
+    COP_EACH (n, COP_MAX_VARS / COP_LANES)
+        cop_store(primitive + (ptrdiff_t)n * COP_LANES, (cop_vec){0});
+}
+
 COP_INLINE void put(line *cells, int i, int point, const double *primitive)
 {
     const cop_equations *equations = &cells->config->equations;
@@ -114,7 +121,8 @@ static void sample_line(line *cells, const double *time)
     const cop_config *config = cells->config;
     for (int i = 0; i < cells->count; i++)
         for (int point = 0; point < cells->points; point++) {
-            double primitive[COP_MAX_VARS] = {0};
+            double primitive[COP_MAX_VARS];
+            clear_state(primitive);
             if (time != NULL)
                 config->problem->exact(&config->setup, position(cells, i, point), *time, primitive);
             else
@@ -168,7 +176,8 @@ static cop_boundary sample_ghost(line *cells, const cop_strip *strip, int i)
 {
     cop_boundary rule = COP_PROBLEM;
     for (int point = 0; point < cells->points; point++) {
-        double primitive[COP_MAX_VARS] = {0};
+        double primitive[COP_MAX_VARS];
+        clear_state(primitive);
         cop_boundary kind =
             boundary_point(cells->config, strip, position(cells, i, point), primitive);
         if (kind == COP_PROBLEM)
