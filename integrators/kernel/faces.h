@@ -267,24 +267,30 @@ COP_INLINE int64_t cop_find_faces_by(const cop_sweep *sw, int axis, bool hybrid,
     return count;
 }
 
-/* Interleaving the fields' long chains of arithmetic saves a twentieth of these stages' time. */
+/* Interleaving the fields' long chains of arithmetic saves a twentieth of these stages' time. Those
+ * of WENO need 32 registers for it; with 16 they take a sixth longer. */
 #if __GNUC__ >= 12 && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define COP_FACE_STAGE COP_STAGE __attribute__((optimize("schedule-insns", "sched-pressure")))
+#define COP_HYBRID_STAGE COP_STAGE __attribute__((optimize("schedule-insns", "sched-pressure")))
 #else
-#define COP_FACE_STAGE COP_STAGE
+#define COP_HYBRID_STAGE COP_STAGE
+#endif
+#if defined(__x86_64__) && !defined(__AVX512F__)
+#define COP_WENO_STAGE COP_STAGE
+#else
+#define COP_WENO_STAGE COP_HYBRID_STAGE
 #endif
 
-#define COP_DEFINE_FACES(name, axis, hybrid)                                                       \
-    COP_FACE_STAGE int64_t name(const cop_sweep *restrict sw, int slab)                            \
+#define COP_DEFINE_FACES(stage, name, axis, hybrid)                                                \
+    stage int64_t name(const cop_sweep *restrict sw, int slab)                                     \
     {                                                                                              \
         return (axis) < COP_DIM ? cop_find_faces_by(sw, (axis) % COP_DIM, hybrid, slab) : 0;       \
     }
-COP_DEFINE_FACES(cop_weno_x_faces, 0, false)
-COP_DEFINE_FACES(cop_weno_y_faces, 1, false)
-COP_DEFINE_FACES(cop_weno_z_faces, 2, false)
-COP_DEFINE_FACES(cop_hybrid_x_faces, 0, true)
-COP_DEFINE_FACES(cop_hybrid_y_faces, 1, true)
-COP_DEFINE_FACES(cop_hybrid_z_faces, 2, true)
+COP_DEFINE_FACES(COP_WENO_STAGE, cop_weno_x_faces, 0, false)
+COP_DEFINE_FACES(COP_WENO_STAGE, cop_weno_y_faces, 1, false)
+COP_DEFINE_FACES(COP_WENO_STAGE, cop_weno_z_faces, 2, false)
+COP_DEFINE_FACES(COP_HYBRID_STAGE, cop_hybrid_x_faces, 0, true)
+COP_DEFINE_FACES(COP_HYBRID_STAGE, cop_hybrid_y_faces, 1, true)
+COP_DEFINE_FACES(COP_HYBRID_STAGE, cop_hybrid_z_faces, 2, true)
 #undef COP_DEFINE_FACES
 
 /* The upper faces of a slab's cells, and the box's lower ones. Returns how many were limited. */
