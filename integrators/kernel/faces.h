@@ -268,13 +268,14 @@ COP_INLINE int64_t cop_find_faces_by(const cop_sweep *sw, int axis, bool hybrid,
 }
 
 /* Interleaving the fields' long chains of arithmetic saves a twentieth of these stages' time. Those
- * of WENO need 32 registers for it; with 16 they take a sixth longer. */
+ * of WENO need 32 registers for it; with 16 they take a sixth longer. AMD's processors, told by
+ * SSE4A, also run them faster without. */
 #if __GNUC__ >= 12 && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
 #define COP_HYBRID_STAGE COP_STAGE __attribute__((optimize("schedule-insns", "sched-pressure")))
 #else
 #define COP_HYBRID_STAGE COP_STAGE
 #endif
-#if defined(__x86_64__) && !defined(__AVX512F__)
+#if defined(__x86_64__) && (!defined(__AVX512F__) || defined(__SSE4A__))
 #define COP_WENO_STAGE COP_STAGE
 #else
 #define COP_WENO_STAGE COP_HYBRID_STAGE
