@@ -71,6 +71,7 @@ static double tidy_scalar(double value)
 /* For an initialiser, GCC starts a string instruction that takes longer than most problems do. */
 COP_INLINE void clear_state(double primitive[COP_MAX_VARS])
 {
+    _Static_assert(COP_MAX_VARS % COP_LANES == 0, "whole vectors must cover a state");
     COP_EACH (n, COP_MAX_VARS / COP_LANES)
         cop_store(primitive + (ptrdiff_t)n * COP_LANES, (cop_vec){0});
 }
@@ -234,7 +235,8 @@ void cop_sample_inflow(const cop_config *config, int level, int axis, int side, 
     const size_t cells = cop_box_cells(layer), nvar = (size_t)config->equations.nvar;
     COP_FOR_BOX (layer, i, j, k) {
         const int cell[3] = {i, j, k};
-        double x[3], primitive[COP_MAX_VARS] = {0};
+        double x[3], primitive[COP_MAX_VARS];
+        clear_state(primitive);
         for (int a = 0; a < 3; a++)
             x[a] = cop_cell_centre(&config->grid, level, a, cell[a]);
         const cop_boundary kind = boundary_point(config, &strip, x, primitive);
