@@ -15,6 +15,16 @@ COP_INLINE void cop_get_acceleration(cop_cursor at, cop_vec g[COP_DIM])
                           : cop_splat(step->equations->gravity[a]);
 }
 
+/* Asks for the field two rows on, as cop_load_slab does for the block's state. */
+COP_INLINE void cop_fetch_acceleration(cop_cursor at)
+{
+    const cop_field field = at.sweep->step->acceleration;
+    if (COP_DIM == 3 && field.data)
+        COP_FOR_AXES (a)
+            __builtin_prefetch(cop_block_address(at, field) + (a * field.var + 2 * field.row), 0,
+                               2);
+}
+
 /* How long the force acts within the step. */
 COP_INLINE double cop_push_time(const cop_sweep *sw)
 {
@@ -26,6 +36,7 @@ COP_INLINE void cop_add_push(cop_cursor at, int ring, cop_vec *sum)
 {
     cop_vec g[COP_DIM];
     cop_state u;
+    cop_fetch_acceleration(at);
     cop_get_acceleration(at, g);
     cop_get_state(at, ring, u);
     cop_add_force(&at.sweep->law, g, u, cop_push_time(at.sweep), sum);
